@@ -1,0 +1,67 @@
+// Package plan defines the plans that the planner builds and the executor runs.
+//
+// Nodes pass columns by id. A node's expressions read the columns that it produces itself (a scan's
+// table columns, an aggregation's results) and those in its inputs' Output. Any other id is a
+// parameter, bound by an enclosing nested loop or subplan.
+package plan
+
+import (
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/querytree"
+)
+
+// Statement is the plan of one query.
+type Statement struct {
+	Command catalog.Command
+	// Root's Output is the result, and Columns describes it by position.
+	Root    *Node
+	Columns []querytree.Column
+	// SubPlans are what querytree.SubPlan expressions and CTE scans refer to by index.
+	SubPlans []*SubPlan
+	// Notes tell the reader of a limit or a fallback that shaped the plan.
+	Notes []string
+}
+
+// SubPlan is a plan that an expression or a CTE scan runs.
+type SubPlan struct {
+	// Name is as EXPLAIN prints it: "SubPlan 1", "InitPlan 2 (returns $1)" or "CTE x".
+	Name string
+	Root *Node
+	// Params are the ids that it reads from outside. A kept result is stale when one of them changes.
+	Params []querytree.ColumnID
+}
+
+// Node is a step of a plan.
+type Node struct {
+	Op Operator
+	// Inputs has a join's outer side first.
+	Inputs []*Node
+	// Filter drops rows before Output is computed. Its conditions are tested in order.
+	Filter []querytree.Expr
+	// Output is all that the parent can read. A column that is passed on keeps its id.
+	Output []querytree.Binding
+	// InitPlans are the subplans whose cost the node carries. They run when first needed.
+	InitPlans []int
+
+	StartupCost, TotalCost float64
+	// Rows is the estimate for one execution, and Width a row's size in bytes.
+	Rows  float64
+	Width int
+}
+
+// Operator is what a node does: a pointer to one of this package's structs.
+type Operator interface{ operator() }
+
+// SortKey orders or groups by a column of the input.
+type SortKey struct {
+	Column querytree.ColumnID
+	querytree.Ordering
+}
+
+// Walk visits the node and its inputs, parents first. It does not enter subplans.
+func (n *Node) Walk(visit func(*Node)) {
+	visit(n)
+	for _, input := range n.Inputs {
+		input.Walk(visit)
+	}
+}
