@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/sqlerr"
 )
 
 // Volatility says when a call may be evaluated ahead of time. The zero value is the safe one.
@@ -84,6 +85,19 @@ type Env struct {
 	SearchPath []string
 	Random     *rand.Rand
 	Session    Session
+	// CompileSQL returns a function in Go that does what a function in SQL does at one call site.
+	CompileSQL func(f *Function, call *Call) (*Function, error)
+}
+
+// Callable returns f, or for a function in SQL its equivalent at this call site, with Eval or EvalSet set.
+func (c *Call) Callable(f *Function) (*Function, error) {
+	switch {
+	case f.Language == "":
+		return f, nil
+	case f.Language == "sql" && c.Env != nil && c.Env.CompileSQL != nil:
+		return c.Env.CompileSQL(f, c)
+	}
+	return nil, sqlerr.Unsupported("calling function %s in language %s", f.Name, f.Language)
 }
 
 // Session is the state that functions such as set_config and currval reach.
