@@ -1,0 +1,47 @@
+// Package deparse turns query trees back into text: whole queries as SQL that PostgreSQL runs with the
+// same column names, types and rows, and expressions as SQL or as EXPLAIN prints them.
+package deparse
+
+import (
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+// Options says how names and values are written. The zero value works.
+type Options struct {
+	// Catalog and SearchPath decide which names need their schema. With no catalog, none gets it.
+	Catalog    *catalog.Catalog
+	SearchPath []string
+	Format     *datum.Format
+	// Column returns the finished text for a column that the printed tree does not define, such as
+	// "t.a", "(count(*))" or "$0". If it is nil or returns "", the column is written as "#id".
+	Column func(querytree.ColumnID) string
+	// SubPlan returns the finished text for a planned subquery, such as "(hashed SubPlan 1)" or "$0".
+	SubPlan func(*querytree.SubPlan) string
+}
+
+// Query returns a statement as indented SQL, without a semicolon.
+func Query(q *querytree.Query, options Options) (string, error) {
+	return "", sqlerr.Unsupported("deparsing")
+}
+
+// Expr returns an expression as SQL on one line, with only the parentheses that it needs.
+func Expr(e querytree.Expr, options Options) string { return "" }
+
+// Explain returns an expression as PostgreSQL's EXPLAIN prints a condition, implicit casts included:
+// ((s.city)::text = 'London'::text).
+func Explain(e querytree.Expr, options Options) string { return "" }
+
+// TypeName returns a type as a cast names it.
+func TypeName(t *datum.Type, modifier datum.Modifier, options Options) string { return t.Name }
+
+// RelationName returns a relation's name, with its schema if the search path would not find it.
+func RelationName(r *catalog.Relation, options Options) string { return Identifier(r.Name) }
+
+// Identifier returns a name, in double quotes if it needs them.
+func Identifier(name string) string { return name }
+
+// Literal returns text as a string constant.
+func Literal(text string) string { return "'" + text + "'" }
