@@ -20,6 +20,8 @@ type Statement struct {
 	SubPlans []*SubPlan
 	// Notes tell the reader of a limit or a fallback that shaped the plan.
 	Notes []string
+	// Searches has an entry for each query level that joins relations.
+	Searches []Search
 }
 
 // SubPlan is a plan that an expression or a CTE scan runs.
@@ -47,6 +49,8 @@ type Node struct {
 	// Rows is the estimate for one execution, and Width a row's size in bytes.
 	Rows  float64
 	Width int
+	// Why is nil unless the planner was asked to record its reasons.
+	Why *Why
 }
 
 // Operator is what a node does: a pointer to one of this package's structs.
