@@ -37,6 +37,10 @@ type Catalog struct {
 	memberships   table[ID, []Membership]
 	classes       table[string, []*OperatorClass]
 	casts         table[string, []*Cast]
+	records       table[string, *Record]
+
+	// Deferral is the open transaction's account of its deferred constraints.
+	Deferral Deferral
 }
 
 // New returns an empty catalog, without even the built-in objects.
@@ -53,7 +57,8 @@ func (c *Catalog) Clone() *Catalog {
 		functions: c.functions.clone(), functionNames: c.functionNames.clone(),
 		operators: c.operators.clone(), operatorNames: c.operatorNames.clone(),
 		families: c.families.clone(), memberships: c.memberships.clone(),
-		classes: c.classes.clone(), casts: c.casts.clone(),
+		classes: c.classes.clone(), casts: c.casts.clone(), records: c.records.clone(),
+		Deferral: c.Deferral,
 	}
 }
 

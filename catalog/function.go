@@ -56,6 +56,10 @@ type Function struct {
 	EvalSet func(call *Call, args []datum.Value) (ValueIterator, error)
 	// Source is the body of a function in SQL as written. It is analyzed for each call's argument types.
 	Source string
+	// SearchPath, if not nil, is where Source looks names up, whatever the caller's is.
+	SearchPath []string
+	// Body is a RETURN or BEGIN ATOMIC body as analyzed when it was made, kept for its references.
+	Body Tree
 	// Language is "" for a function in Go. One other than "sql" is recorded, and refused when called.
 	Language string
 
@@ -85,6 +89,9 @@ type Env struct {
 	SearchPath []string
 	Random     *rand.Rand
 	Session    Session
+	// Restoring is set while a dump loads. Its rows met their constraints on the server that they came
+	// from, so the constraints that qopt cannot evaluate are taken on trust.
+	Restoring bool
 	// CompileSQL returns a function in Go that does what a function in SQL does at one call site.
 	CompileSQL func(f *Function, call *Call) (*Function, error)
 }

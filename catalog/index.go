@@ -19,6 +19,14 @@ type Index struct {
 	NullsNotDistinct bool
 	// Deferrable uniqueness proves nothing to the planner.
 	Deferrable bool
+	// Deferred uniqueness is by default checked at the end of the transaction.
+	Deferred bool
+	// Exclusion marks an index that backs an EXCLUDE constraint. It is always Unusable.
+	Exclusion bool
+	// Parent is the index of the partitioned table that this one is a part of, or 0.
+	Parent ID
+	// FillFactor is the percentage of a leaf that building the index fills, or 0 for the default.
+	FillFactor int
 	// Unusable names the feature for which the index is only recorded.
 	Unusable string
 }

@@ -47,6 +47,10 @@ type Relation struct {
 	// Unusable names the feature for which the relation was recorded but cannot be read.
 	Unusable string
 
+	// FillFactor is the percentage of a page that inserts fill, or 0 for all of it.
+	FillFactor int
+	OnCommit   CommitAction
+
 	Sequence *Sequence
 
 	// Size is as of the last ANALYZE; Storage knows the present.
@@ -65,6 +69,10 @@ type Column struct {
 	// Default is a stored expression, or nil. For a generated column it is the generating expression.
 	Default   Tree
 	Generated Generation
+	// Inherited marks a column that only the table's parents declare.
+	Inherited bool
+	// Unusable names the feature for which a generated column has no values and cannot be read.
+	Unusable string
 
 	// StatisticsTarget overrides default_statistics_target if not nil.
 	StatisticsTarget *int
@@ -83,6 +91,16 @@ const (
 	GeneratedStored
 )
 
+// CommitAction is what becomes of a temporary table at the end of a transaction.
+type CommitAction uint8
+
+// The commit actions.
+const (
+	PreserveRows CommitAction = iota
+	DeleteRows
+	DropTable
+)
+
 // CheckOption is a view's WITH CHECK OPTION.
 type CheckOption uint8
 
@@ -99,6 +117,8 @@ type Check struct {
 	Condition Tree
 	NoInherit bool
 	NotValid  bool
+	// Inherited marks a constraint that only the table's parents declare.
+	Inherited bool
 }
 
 // ForeignKey requires Columns to match ReferencedColumns of some row of Referenced.
@@ -108,9 +128,16 @@ type ForeignKey struct {
 	Referenced         ID
 	ReferencedColumns  []int
 	OnUpdate, OnDelete ReferentialAction
-	MatchFull          bool
-	Deferred           bool
-	NotValid           bool
+	// ClearedColumns, if not nil, are the only ones that ON DELETE SET NULL or SET DEFAULT changes.
+	ClearedColumns []int
+	MatchFull      bool
+	// Deferrable keys may be checked at the end of the transaction, and Deferred ones are by default.
+	Deferrable, Deferred bool
+	NotValid             bool
+	// Inherited marks a partition's copy of its parent's key.
+	Inherited bool
+	// Unusable names the feature for which the key is only recorded.
+	Unusable string
 }
 
 // ReferentialAction is what happens to the rows that refer to a changed key.
@@ -143,6 +170,10 @@ type Rule struct {
 	Name    string
 	Event   Command
 	Instead bool
+	// Disabled rules do not fire.
+	Disabled bool
+	// Unusable names the feature for which the rule is only recorded. Its Body is then empty.
+	Unusable string
 	// Body is a *querytree.StoredRule.
 	Body Tree
 }
@@ -153,6 +184,12 @@ type Trigger struct {
 	Events   []Command
 	Truncate bool
 	Disabled bool
+	// EachRow triggers fire only when a row changes, and for a partitioned table's partitions too.
+	EachRow bool
+	// Columns, if not nil, are those of UPDATE OF.
+	Columns []int
+	// Function is what the trigger runs, or 0 for one that qopt does not know.
+	Function ID
 }
 
 // PartitionStrategy is how a table's rows are divided.

@@ -23,6 +23,8 @@ type ExtendedStatistics struct {
 	Schema, Name string
 	// Keys are the columns and expressions. The lists below refer to them by index.
 	Keys []Key
+	// Target overrides the columns' statistics targets if not nil.
+	Target *int
 	// The kinds that were asked for.
 	WantDistinct, WantDependencies, WantCommon bool
 
