@@ -1,0 +1,116 @@
+package querytree
+
+import (
+	"reflect"
+	"slices"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+)
+
+// Equal reports whether two expressions compute the same thing in the same way. It ignores how a call
+// was spelled, and which ids a subquery uses for its own columns. Either may be nil.
+func Equal(a, b Expr) bool {
+	if a == b {
+		return true
+	}
+	if reflect.TypeOf(a) != reflect.TypeOf(b) {
+		return false
+	}
+	// The common nodes are compared directly, since the planner does this often.
+	switch a := a.(type) {
+	case *ColumnRef:
+		return a.ID == b.(*ColumnRef).ID
+	case *Const:
+		b := b.(*Const)
+		return a.ValueType == b.ValueType && identical(a.Value, b.Value)
+	case *OpCall:
+		b := b.(*OpCall)
+		return a.Op.ID == b.Op.ID && EqualLists(a.Args, b.Args)
+	case *Call:
+		b := b.(*Call)
+		return a.Func.ID == b.Func.ID && a.Result == b.Result && EqualLists(a.Args, b.Args)
+	case *Cast:
+		b := b.(*Cast)
+		return a.Method == b.Method && a.Result == b.Result && Equal(a.Arg, b.Arg) && Equal(a.Element, b.Element)
+	case *And:
+		return EqualLists(a.Args, b.(*And).Args)
+	case *Or:
+		return EqualLists(a.Args, b.(*Or).Args)
+	case *SubLink:
+		return sameStructure(reflect.ValueOf(canonical(a)), reflect.ValueOf(canonical(b)), false)
+	}
+	return sameStructure(reflect.ValueOf(a).Elem(), reflect.ValueOf(b).Elem(), true)
+}
+
+// EqualLists is Equal for two lists.
+func EqualLists(a, b []Expr) bool { return slices.EqualFunc(a, b, Equal) }
+
+// canonical numbers a subquery's own columns in a range that no statement reaches.
+func canonical(e Expr) Expr { return NewRenumbering(&IDs{last: 1 << 30}, nil).Expr(e) }
+
+// sameStructure compares field by field. With delegate, it leaves child expressions to Equal.
+func sameStructure(a, b reflect.Value, delegate bool) bool {
+	switch x := a.Interface().(type) {
+	case datum.Value:
+		return identical(x, b.Interface().(datum.Value))
+	case CallForm:
+		return true
+	}
+	switch a.Kind() {
+	case reflect.Interface:
+		if a.IsNil() || b.IsNil() {
+			return a.IsNil() == b.IsNil()
+		}
+		if x, ok := a.Interface().(Expr); ok && delegate {
+			return Equal(x, b.Interface().(Expr))
+		}
+		return a.Elem().Type() == b.Elem().Type() && sameStructure(a.Elem(), b.Elem(), delegate)
+	case reflect.Pointer:
+		return samePointee(a, b, delegate)
+	case reflect.Struct:
+		for i := range a.NumField() {
+			if !sameStructure(a.Field(i), b.Field(i), delegate) {
+				return false
+			}
+		}
+		return true
+	case reflect.Slice:
+		if a.Len() != b.Len() {
+			return false
+		}
+		for i := range a.Len() {
+			if !sameStructure(a.Index(i), b.Index(i), delegate) {
+				return false
+			}
+		}
+		return true
+	}
+	return a.Equal(b)
+}
+
+func samePointee(a, b reflect.Value, delegate bool) bool {
+	if a.IsNil() || b.IsNil() || a.Equal(b) {
+		return a.Equal(b)
+	}
+	switch x := a.Interface().(type) {
+	case *catalog.Function:
+		return x.ID == b.Interface().(*catalog.Function).ID
+	case *catalog.Operator:
+		return x.ID == b.Interface().(*catalog.Operator).ID
+	case *catalog.Relation:
+		return x.ID == b.Interface().(*catalog.Relation).ID
+	case *datum.Type:
+		// Each ROW(…) has an anonymous type of its own.
+		y := b.Interface().(*datum.Type)
+		return x.Name == y.Name && x.Schema == y.Schema
+	}
+	return sameStructure(a.Elem(), b.Elem(), delegate)
+}
+
+func identical(a, b datum.Value) bool {
+	if a.Kind() == datum.KindText {
+		return b.Kind() == datum.KindText && a.Text() == b.Text()
+	}
+	return reflect.DeepEqual(a, b)
+}
