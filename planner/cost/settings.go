@@ -1,0 +1,92 @@
+// Package cost holds the planner's settings and PostgreSQL 15's cost formulas, as functions of plain numbers.
+//
+// A cost is in units of one sequential page read. No formula looks at an enable_* setting unless it says so:
+// the caller adds [Penalty] for a method that is switched off.
+package cost
+
+import "math"
+
+// Settings are PostgreSQL's planner settings, under their own names and in their own units.
+type Settings struct {
+	SeqPageCost, RandomPageCost                      float64
+	CPUTupleCost, CPUIndexTupleCost, CPUOperatorCost float64
+	// WorkMem is in kilobytes, and EffectiveCacheSize in pages of 8 kB.
+	WorkMem, EffectiveCacheSize int
+	HashMemMultiplier           float64
+	RecursiveWorktableFactor    float64
+
+	EnableSeqScan, EnableIndexScan, EnableIndexOnlyScan, EnableBitmapScan bool
+	EnableNestLoop, EnableMergeJoin, EnableHashJoin                       bool
+	EnableMaterial, EnableMemoize                                         bool
+	EnableSort, EnableIncrementalSort, EnableHashAgg                      bool
+
+	FromCollapseLimit, JoinCollapseLimit int
+}
+
+// Defaults returns the settings of a newly installed PostgreSQL 15.
+func Defaults() Settings {
+	return Settings{
+		SeqPageCost: 1, RandomPageCost: 4, CPUTupleCost: 0.01, CPUIndexTupleCost: 0.005, CPUOperatorCost: 0.0025,
+		WorkMem: 4096, EffectiveCacheSize: 524288, HashMemMultiplier: 2, RecursiveWorktableFactor: 10,
+		EnableSeqScan: true, EnableIndexScan: true, EnableIndexOnlyScan: true, EnableBitmapScan: true,
+		EnableNestLoop: true, EnableMergeJoin: true, EnableHashJoin: true,
+		EnableMaterial: true, EnableMemoize: true,
+		EnableSort: true, EnableIncrementalSort: true, EnableHashAgg: true,
+		FromCollapseLimit: 8, JoinCollapseLimit: 8,
+	}
+}
+
+// Disabled is the startup cost added to a method that is switched off, so that it is used only as a last resort.
+const Disabled = 1e10
+
+// Penalty returns Disabled for a method that is not enabled, and otherwise 0.
+func Penalty(enabled bool) float64 {
+	if enabled {
+		return 0
+	}
+	return Disabled
+}
+
+// Cost is the work before a node's first row, and all its work. Both include its inputs'.
+type Cost struct{ Startup, Total float64 }
+
+// Run is the work after startup.
+func (c Cost) Run() float64 { return c.Total - c.Startup }
+
+// Plus returns the cost with more work done at startup.
+func (c Cost) Plus(startup float64) Cost { return Cost{c.Startup + startup, c.Total + startup} }
+
+// The sizes of PostgreSQL's storage, in bytes.
+const (
+	PageSize           = 8192
+	heapTupleHeader    = 24
+	minimalTupleHeader = 16
+)
+
+const maxRows = 1e100
+
+// ClampRows makes an estimate a whole number of at least one row.
+func ClampRows(rows float64) float64 {
+	switch {
+	case rows <= 1:
+		return 1
+	case rows <= maxRows:
+		return math.RoundToEven(rows)
+	}
+	return maxRows
+}
+
+// Align rounds a size up to a multiple of 8 bytes.
+func Align(size int) int { return (size + 7) &^ 7 }
+
+// Bytes is the space that rows of a width take with their headers.
+func Bytes(rows float64, width int) float64 { return rows * float64(Align(width)+heapTupleHeader) }
+
+// Pages is Bytes in whole pages.
+func Pages(rows float64, width int) float64 { return math.Ceil(Bytes(rows, width) / PageSize) }
+
+// WorkMemory is the bytes that a sort or a tuple store may use.
+func (s *Settings) WorkMemory() float64 { return float64(s.WorkMem) * 1024 }
+
+// HashMemory is the bytes that a hash table may use.
+func (s *Settings) HashMemory() float64 { return math.Floor(s.WorkMemory() * s.HashMemMultiplier) }
