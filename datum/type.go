@@ -88,6 +88,15 @@ type Format struct {
 	Zone *time.Location
 	// Now is the start of the transaction, for input such as 'today'.
 	Now time.Time
+	// Relations gives regclass values their names. It may be nil.
+	Relations RelationNames
+}
+
+// RelationNames translates between relations' ids and their names as SQL writes them.
+type RelationNames interface {
+	RelationID(name string) (int64, error)
+	// RelationName returns "" if there is no such relation.
+	RelationName(id int64) string
 }
 
 // Underlying returns the type with any domains removed.

@@ -1,0 +1,136 @@
+package datum
+
+import (
+	"errors"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/qopt/qopt/sqlerr"
+)
+
+type inputFunc = func(text string, modifier Modifier, format *Format) (Value, error)
+
+func parseBool(text string, _ Modifier, _ *Format) (Value, error) {
+	word := strings.ToLower(trimSpaces(text))
+	switch {
+	case word == "":
+	case strings.HasPrefix("true", word) || strings.HasPrefix("yes", word) || word == "on" || word == "1":
+		return BoolValue(true), nil
+	case strings.HasPrefix("false", word) || strings.HasPrefix("no", word) || word == "of" || word == "off" || word == "0":
+		return BoolValue(false), nil
+	}
+	return Value{}, invalidSyntax("boolean", text)
+}
+
+func appendBool(dst []byte, v Value, _ *Format) []byte { return append(dst, "ft"[v.bits&1]) }
+
+func integerParser(t *Type) inputFunc {
+	unused := 64 - 8*t.Length
+	return func(text string, _ Modifier, _ *Format) (Value, error) {
+		n, err := strconv.Atoi(trimSpaces(text))
+		switch {
+		case err == nil && n<<unused>>unused == n:
+			return IntValue(int64(n)), nil
+		case err == nil || errors.Is(err, strconv.ErrRange):
+			return Value{}, outOfRange(t.SQLName, text)
+		}
+		return Value{}, invalidSyntax(t.SQLName, text)
+	}
+}
+
+func outOfRange(typeName, text string) error {
+	return sqlerr.New(sqlerr.NumericValueOutOfRange, `value "%s" is out of range for type %s`, text, typeName)
+}
+
+func appendInteger(dst []byte, v Value, _ *Format) []byte { return strconv.AppendInt(dst, v.bits, 10) }
+
+func parseOID(text string, _ Modifier, _ *Format) (Value, error) {
+	n, err := strconv.ParseInt(trimSpaces(text), 10, 64)
+	switch {
+	case errors.Is(err, strconv.ErrSyntax):
+		return Value{}, invalidSyntax("oid", text)
+	case n < math.MinInt32 || n > math.MaxUint32:
+		return Value{}, outOfRange("oid", text)
+	}
+	return IntValue(int64(uint32(n))), nil
+}
+
+func parseRegclass(text string, _ Modifier, format *Format) (Value, error) {
+	switch {
+	case text == "-":
+		return IntValue(0), nil
+	case text != "" && strings.Trim(text, "0123456789") == "":
+		return parseOID(text, 0, nil)
+	case format == nil || format.Relations == nil:
+		return Value{}, sqlerr.Unsupported("reading a regclass without a catalog")
+	}
+	id, err := format.Relations.RelationID(text)
+	return IntValue(id), err
+}
+
+func appendRegclass(dst []byte, v Value, format *Format) []byte {
+	if v.bits == 0 {
+		return append(dst, '-')
+	}
+	if format != nil && format.Relations != nil {
+		if name := format.Relations.RelationName(v.bits); name != "" {
+			return append(dst, name...)
+		}
+	}
+	return appendInteger(dst, v, nil)
+}
+
+func floatParser(t *Type) inputFunc {
+	return func(text string, _ Modifier, _ *Format) (Value, error) {
+		number := trimSpaces(text)
+		f, err := strconv.ParseFloat(number, 8*t.Length)
+		if unsigned, _ := cutSign(number); err != nil && strings.EqualFold(unsigned, "nan") {
+			return FloatValue(math.NaN()), nil
+		}
+		switch {
+		case errors.Is(err, strconv.ErrSyntax) || strings.IndexByte(number, '_') >= 0:
+			return Value{}, invalidSyntax(t.SQLName, text)
+		case err != nil || f == 0 && hasNonzeroDigit(number):
+			return Value{}, sqlerr.New(sqlerr.NumericValueOutOfRange, `"%s" is out of range for type %s`, number, t.SQLName)
+		}
+		return FloatValue(f), nil
+	}
+}
+
+// hasNonzeroDigit tells a number that underflowed to zero from one that was written as zero.
+func hasNonzeroDigit(number string) bool {
+	first := strings.IndexAny(number, "123456789eEpP")
+	return first >= 0 && number[first] <= '9'
+}
+
+// floatAppender writes the shortest text that reads back exactly, with an exponent outside the
+// range in which all of the type's reliable digits show.
+func floatAppender(t *Type) func([]byte, Value, *Format) []byte {
+	small, large := 1e-4, 1e15
+	if t == Float4 {
+		small, large = float64(float32(1e-4)), 1e6
+	}
+	return func(dst []byte, v Value, _ *Format) []byte {
+		f := v.Float()
+		switch size := math.Abs(f); {
+		case math.IsInf(f, 1):
+			return append(dst, "Infinity"...)
+		case math.IsInf(f, -1):
+			return append(dst, "-Infinity"...)
+		case size != 0 && size < small || size >= large:
+			return strconv.AppendFloat(dst, f, 'e', -1, 8*t.Length)
+		}
+		return strconv.AppendFloat(dst, f, 'f', -1, 8*t.Length)
+	}
+}
+
+func parseNumeric(text string, modifier Modifier, _ *Format) (Value, error) {
+	d, err := ParseDecimal(text)
+	if err == nil && modifier != 0 {
+		d, err = d.fit(modifier)
+	}
+	return NumericValue(d), err
+}
+
+func appendNumeric(dst []byte, v Value, _ *Format) []byte { return v.Numeric().appendText(dst) }
