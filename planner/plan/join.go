@@ -61,10 +61,3 @@ type Memoize struct {
 	// Binary tells values apart that are equal but not identical, such as 1.0 and 1.00.
 	Binary bool
 }
-
-func (*NestedLoop) operator()  {}
-func (*HashJoin) operator()    {}
-func (*Hash) operator()        {}
-func (*MergeJoin) operator()   {}
-func (*Materialize) operator() {}
-func (*Memoize) operator()     {}

@@ -31,6 +31,8 @@ type SubPlan struct {
 	Root *Node
 	// Params are the ids that it reads from outside. A kept result is stale when one of them changes.
 	Params []querytree.ColumnID
+	// Results are EXPLAIN's names for an init plan's values, such as "$1". Other subplans have none.
+	Results []string
 }
 
 // Node is a step of a plan.
@@ -54,7 +56,7 @@ type Node struct {
 }
 
 // Operator is what a node does: a pointer to one of this package's structs.
-type Operator interface{ operator() }
+type Operator interface{ kind() string }
 
 // SortKey orders or groups by a column of the input.
 type SortKey struct {

@@ -95,15 +95,3 @@ type WorkTableScan struct {
 	Name string
 	CTE  querytree.ColumnID
 }
-
-func (*SeqScan) operator()         {}
-func (*IndexScan) operator()       {}
-func (*BitmapHeapScan) operator()  {}
-func (*BitmapIndexScan) operator() {}
-func (*BitmapAnd) operator()       {}
-func (*BitmapOr) operator()        {}
-func (*SubqueryScan) operator()    {}
-func (*ValuesScan) operator()      {}
-func (*FunctionScan) operator()    {}
-func (*CTEScan) operator()         {}
-func (*WorkTableScan) operator()   {}

@@ -44,6 +44,8 @@ type Aggregate struct {
 	Aggregates, Groupings []querytree.Binding
 	// GroupOnly marks sorted grouping with no aggregates, which EXPLAIN calls Group.
 	GroupOnly bool
+	// Partitions is the number of batches that hashing was costed to spill into, or 0 if it fits in memory.
+	Partitions int
 }
 
 // GroupingSet is one grouping of an Aggregate.
@@ -74,12 +76,18 @@ type Limit struct {
 }
 
 // Append yields each input's rows in turn. Columns name the inputs' outputs by position.
-type Append struct{ Columns []querytree.Column }
+type Append struct {
+	Columns []querytree.Column
+	// Parent is the alias of the table whose children the inputs scan, or "".
+	Parent string
+}
 
 // MergeAppend merges inputs that are each sorted by Keys, which refer to Columns.
 type MergeAppend struct {
 	Columns []querytree.Column
 	Keys    []SortKey
+	// Parent is as for Append.
+	Parent string
 }
 
 // SetOp computes INTERSECT or EXCEPT over one input, in which Flag is 0 for the left operand's rows
@@ -112,16 +120,3 @@ type Modify struct {
 	// Command is INSERT, UPDATE or DELETE. For the last two, RowID is a column of the input.
 	Command catalog.Command
 }
-
-func (*Result) operator()         {}
-func (*ProjectSet) operator()     {}
-func (*Sort) operator()           {}
-func (*Aggregate) operator()      {}
-func (*WindowAgg) operator()      {}
-func (*Unique) operator()         {}
-func (*Limit) operator()          {}
-func (*Append) operator()         {}
-func (*MergeAppend) operator()    {}
-func (*SetOp) operator()          {}
-func (*RecursiveUnion) operator() {}
-func (*Modify) operator()         {}
