@@ -20,10 +20,9 @@ type Options struct {
 
 	// Evaluate computes an expression that reads no column. Without it no call is folded.
 	Evaluate func(querytree.Expr) (datum.Value, error)
-	// FunctionBody returns the body of a function in SQL, analyzed for a call's types, with Params
-	// for the arguments and targets of the result's type or, for a composite, of its fields' types.
-	// It returns nil unless the body is one SELECT. Without it no function is inlined.
-	FunctionBody func(call *querytree.Call) (*querytree.Query, error)
+	// FunctionBody analyzes the body of a function in SQL for a call's types, as analyze.FunctionBody
+	// does. Without it no function is inlined.
+	FunctionBody func(call *querytree.Call) ([]*querytree.Query, error)
 	// SimplifyCall asks the support function of call.Func for an equivalent expression, or nil.
 	SimplifyCall func(call *querytree.Call) (querytree.Expr, error)
 
