@@ -6,6 +6,7 @@ import (
 
 	"github.com/qopt/qopt/planner/cost"
 	"github.com/qopt/qopt/planner/plan"
+	"github.com/qopt/qopt/planner/relset"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/selectivity"
 	"github.com/qopt/qopt/sqlerr"
@@ -26,9 +27,6 @@ type Statement struct {
 	Notes    []string
 	Searches []plan.Search
 }
-
-// Strategy holds the replaceable parts of join planning. The zero value is exhaustive search on PostgreSQL's figures.
-type Strategy struct{}
 
 // Input is one query level's join tree. Its sublinks have become SubPlans.
 type Input struct {
@@ -111,8 +109,9 @@ func (l *Level) SortKeys(node *plan.Node, order Order) (*plan.Node, []plan.SortK
 // Rel is a set of joined relations, and the ways to compute it.
 type Rel struct {
 	List
-	Rows  float64
-	Width int
+	Leaves relset.Set
+	Rows   float64
+	Width  int
 }
 
 // Empty reports whether the relation provably has no rows. Its one path is then a Result that costs nothing.

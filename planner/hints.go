@@ -1,0 +1,32 @@
+package planner
+
+import "github.com/qopt/qopt/planner/internal/paths"
+
+// Methods is a set of scan or join methods.
+type Methods uint8
+
+// The methods.
+const (
+	SeqScan       = Methods(paths.SeqScan)
+	IndexScan     = Methods(paths.IndexScan)
+	IndexOnlyScan = Methods(paths.IndexOnlyScan)
+	BitmapScan    = Methods(paths.BitmapScan)
+	NestedLoop    = Methods(paths.NestedLoop)
+	MergeJoin     = Methods(paths.MergeJoin)
+	HashJoin      = Methods(paths.HashJoin)
+	Memoize       = Methods(paths.Memoize)
+)
+
+// Hint sets the enable_* settings aside for one scan or join. As with those, a method that is switched off
+// is still used where there is no other, so compare the plan with the hints to see whether they held.
+// A join order is forced by an Enumerator, and a size by an Estimator.
+type Hint struct {
+	// Aliases name one range entry, or all that a join brings together, in any order.
+	Aliases []string
+	// Enable and Disable switch methods on and off.
+	Enable, Disable Methods
+	// Indexes, if not empty, are the only indexes that a scan may use.
+	Indexes []string
+	// Outer, if not empty, names the entries on a join's outer side.
+	Outer []string
+}

@@ -1,0 +1,50 @@
+package planner
+
+import (
+	"context"
+
+	"github.com/qopt/qopt/planner/internal/paths"
+)
+
+// JoinOptions are the replaceable parts of join planning. Any combination of them works.
+type JoinOptions struct {
+	// Enumerator is DPSize if nil.
+	Enumerator Enumerator
+	// Estimator and CostModel are PostgreSQL's if nil.
+	Estimator Estimator
+	CostModel CostModel
+	Hints     []Hint
+	// Observer, if not nil, is told of each search when it ends.
+	Observer func(SearchReport)
+}
+
+func (o JoinOptions) strategy() paths.Strategy {
+	strategy := paths.Strategy{Enumerate: o.enumerate}
+	if o.Estimator != nil {
+		strategy.EstimateRows = func(ctx context.Context, subjoin *paths.Subjoin) (float64, bool, error) {
+			return o.Estimator.Rows(ctx, Subjoin{subjoin})
+		}
+	}
+	if o.CostModel != nil {
+		strategy.JoinCost = func(a, b *paths.Rel, rows float64) float64 { return o.CostModel.JoinCost(Rel{a}, Rel{b}, rows) }
+	}
+	for _, hint := range o.Hints {
+		strategy.Hints = append(strategy.Hints, paths.Hint{
+			Aliases: hint.Aliases, Enable: paths.Methods(hint.Enable), Disable: paths.Methods(hint.Disable),
+			Indexes: hint.Indexes, Outer: hint.Outer,
+		})
+	}
+	return strategy
+}
+
+func (o JoinOptions) enumerate(problem *paths.Search) (*paths.Rel, error) {
+	enumerator, search := o.Enumerator, &Search{problem}
+	if enumerator == nil {
+		enumerator = DPSize{}
+	}
+	winner, err := enumerator.Enumerate(search)
+	if err == nil && winner.rel != nil && o.Observer != nil {
+		o.Observer(search.report(winner.rel))
+	}
+	return winner.rel, err
+}
