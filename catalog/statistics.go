@@ -16,6 +16,20 @@ type Statistics struct {
 	Histogram []datum.Value
 	// Correlation is between the values' order and the rows' physical order; 0 if unknown.
 	Correlation float64
+	// Elements describe the contents of arrays, or are nil.
+	Elements *ElementStatistics
+}
+
+// ElementStatistics describe the elements of a column's arrays. Fractions are of the arrays that are not NULL.
+type ElementStatistics struct {
+	// Common are the most common elements in their own order, and Frequencies the fractions that have each.
+	Common      []datum.Value
+	Frequencies []float64
+	// NullFraction is the fraction that have a NULL element.
+	NullFraction float64
+	// Lengths is a histogram of the number of distinct elements in an array, and MeanLength their mean.
+	Lengths    []float64
+	MeanLength float64
 }
 
 // ExtendedStatistics is an object of CREATE STATISTICS.
@@ -31,6 +45,8 @@ type ExtendedStatistics struct {
 	Distinct     []GroupCount
 	Dependencies []Dependency
 	Common       []CommonGroup
+	// Inherited has the same keys and covers the table's children too, or is nil.
+	Inherited *ExtendedStatistics
 }
 
 // GroupCount is the number of distinct combinations of some keys.

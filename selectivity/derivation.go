@@ -3,6 +3,7 @@ package selectivity
 import (
 	"fmt"
 
+	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/querytree"
 )
 
@@ -59,16 +60,38 @@ func (d *Derivation) Part(title string, expr querytree.Expr) *Derivation {
 // Since it takes only numbers, a call on a nil Derivation allocates nothing.
 func (d *Derivation) Note(kind StepKind, format string, numbers ...float64) {
 	if d != nil {
-		d.note(kind, format, numbers)
+		d.note(kind, "", format, numbers)
 	}
 }
 
-func (d *Derivation) note(kind StepKind, format string, numbers []float64) {
+func (d *Derivation) note(kind StepKind, prefix, format string, numbers []float64) {
 	texts := make([]any, len(numbers))
 	for i, n := range numbers {
 		texts[i] = FormatNumber(n)
 	}
-	d.Steps = append(d.Steps, Step{kind, fmt.Sprintf(format, texts...)})
+	d.Steps = append(d.Steps, Step{kind, prefix + fmt.Sprintf(format, texts...)})
+}
+
+// read adds a statistic of an operand.
+func (d *Derivation) read(of *Operand, format string, numbers ...float64) {
+	if d != nil {
+		d.note(Statistic, of.label()+": ", format, numbers)
+	}
+}
+
+// readObject adds a statistic of a statistics object.
+func (d *Derivation) readObject(of *catalog.ExtendedStatistics, format string, numbers ...float64) {
+	if d != nil {
+		d.note(Statistic, of.Name+": ", format, numbers)
+	}
+}
+
+// guess adds a default with its reason, and returns it.
+func (d *Derivation) guess(reason string, value float64) float64 {
+	if d != nil {
+		d.Steps = append(d.Steps, Step{Guess, reason + ": " + FormatNumber(value) + " by default"})
+	}
+	return value
 }
 
 // Result records the figure and returns it.

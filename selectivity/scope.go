@@ -39,9 +39,96 @@ type Join struct {
 	InnerRows float64
 }
 
-// Clause is a condition that remembers its estimates. A planner keeps one for each condition of a query.
-type Clause struct {
-	Expr querytree.Expr
-	// Neutral makes the clause count as always true: it is implied by others, or only gates the plan.
-	Neutral bool
+// filters reports whether the join only filters its left side.
+func (j Join) filters() bool { return j.Kind == querytree.SemiJoin || j.Kind == querytree.AntiJoin }
+
+// tableScope is the scope of a table's stored expressions.
+type tableScope struct{ relation Relation }
+
+func (s *tableScope) Column(id querytree.ColumnID) (*Relation, int) {
+	if id < 1 || int(id) > len(s.relation.Table.Columns) {
+		return nil, 0
+	}
+	return &s.relation, int(id) - 1
+}
+
+func (*tableScope) KnownEqual(_, _ querytree.Expr) bool { return false }
+
+// ForTable returns an estimator for expressions over one table, in which the column at position p
+// has the id p+1, as in a stored expression.
+func ForTable(options Options, table *catalog.Relation) *Estimator {
+	tuples := EstimateSize(table, nil).Tuples
+	return New(options, &tableScope{Relation{Name: table.Name, Table: table, Tuples: tuples, Rows: tuples}})
+}
+
+// reach sums up which relations of the query level an expression reads.
+type reach struct {
+	// first is nil if it reads none.
+	first   *Relation
+	several bool
+	// wanted is a relation to look out for, and found says whether it is read.
+	wanted *Relation
+	found  bool
+}
+
+func (r *reach) add(relation *Relation) {
+	switch {
+	case relation == nil:
+		return
+	case r.first == nil:
+		r.first = relation
+	case r.first != relation:
+		r.several = true
+	}
+	r.found = r.found || relation == r.wanted
+}
+
+// sole returns the relation if exactly one is read.
+func (r *reach) sole() *Relation {
+	if r.several {
+		return nil
+	}
+	return r.first
+}
+
+func (e *Estimator) reachOf(exprs ...querytree.Expr) reach {
+	var r reach
+	e.extendReach(&r, exprs...)
+	return r
+}
+
+func (e *Estimator) extendReach(r *reach, exprs ...querytree.Expr) {
+	for _, expr := range exprs {
+		// The usual nodes are spelled out because the general traversal allocates.
+		switch expr := expr.(type) {
+		case *querytree.Const:
+		case *querytree.ColumnRef:
+			relation, _ := e.scope.Column(expr.ID)
+			r.add(relation)
+		case *querytree.OpCall:
+			e.extendReach(r, expr.Args...)
+		case *querytree.And:
+			e.extendReach(r, expr.Args...)
+		case *querytree.Or:
+			e.extendReach(r, expr.Args...)
+		case *querytree.Cast:
+			e.extendReach(r, expr.Arg)
+		case *querytree.NullTest:
+			e.extendReach(r, expr.Arg)
+		case *querytree.ArrayTest:
+			e.extendReach(r, expr.Scalar, expr.Array)
+		default:
+			for _, column := range querytree.FreeColumns(expr) {
+				e.extendReach(r, column)
+			}
+		}
+	}
+}
+
+// fixed reports whether an expression has one value throughout a scan.
+func (e *Estimator) fixed(expr querytree.Expr) bool {
+	if _, ok := expr.(*querytree.Const); ok {
+		return true
+	}
+	return e.reachOf(expr).first == nil && querytree.VolatilityOf(expr) != catalog.Volatile
 }

@@ -1,0 +1,175 @@
+package selectivity
+
+import (
+	"slices"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+)
+
+// bound is the condition "operand op value", which is estimated as the comparison test.
+type bound struct {
+	op        *catalog.Operator
+	test      catalog.Comparison
+	value     datum.Value
+	valueType *datum.Type
+}
+
+// inequality returns scalarltsel or one of its three siblings.
+func inequality(test catalog.Comparison) EstimatorFunc {
+	return func(r Request) float64 {
+		operand, arg := r.Varying()
+		if arg < 0 {
+			return r.Why.guess(notOneSided, defaultInequality)
+		}
+		value, known := r.Constant(1 - arg)
+		switch {
+		case !known:
+			return r.Why.guess(notConstant, defaultInequality)
+		case value.IsNull():
+			return 0
+		}
+		b := bound{r.Operator, test, value, r.Args[1-arg].Type()}
+		if arg == 1 {
+			if b.op, b.test = r.Catalog().Commutator(b.op), mirrored(test); b.op == nil {
+				return r.Why.guess("the operator has no commutator", defaultInequality)
+			}
+		}
+		return r.estimator.withinBound(&operand, b, r.Why)
+	}
+}
+
+// mirrored swaps less and greater. The strategy numbers are symmetric about Equal.
+func mirrored(test catalog.Comparison) catalog.Comparison { return 2*catalog.Equal - test }
+
+// withinBound tests the common values one by one, and reads the others off the histogram.
+func (e *Estimator) withinBound(o *Operand, b bound, why *Derivation) float64 {
+	stats := o.Statistics
+	if stats == nil {
+		return why.guess(noStatistic, defaultInequality)
+	}
+	test := e.comparer(b.op.Function, o.Type, b.valueType)
+	passing, covered := test.commonShare(stats, b.value)
+	why.read(o, "common values cover %s, of which %s pass; null fraction %s", covered, passing, stats.NullFraction)
+	share, ok := e.histogramShare(o, b, why)
+	if !ok {
+		share = why.guess("no histogram for the other values", defaultUnknown)
+	}
+	return withCommonValues(stats, share, passing, covered, why)
+}
+
+// withCommonValues adds the passing common values to a share of the other values that are not NULL.
+func withCommonValues(stats *catalog.Statistics, share, passing, covered float64, why *Derivation) float64 {
+	fraction := (1-stats.NullFraction-covered)*share + passing
+	why.Note(Arithmetic, "(1 - %s - %s) × %s + %s = %s", stats.NullFraction, covered, share, passing, fraction)
+	return clamp(fraction)
+}
+
+// histogramShare returns the fraction of the histogram's population that is within the bound.
+func (e *Estimator) histogramShare(o *Operand, b bound, why *Derivation) (share float64, ok bool) {
+	if o.Statistics == nil || len(o.Statistics.Histogram) < 2 {
+		return 0, false
+	}
+	histogram := o.Statistics.Histogram
+	test := e.comparer(b.op.Function, o.Type, b.valueType)
+	exactEnd := false
+	if e.agreesWithHistogram(b.op, o) {
+		var below float64
+		below, exactEnd = e.shareBelow(o, b, &test, why)
+		if share = below; isGreater(b.test) {
+			share = 1 - below
+			why.Note(Arithmetic, "above: 1 - %s = %s", below, share)
+		}
+	} else {
+		share = test.share(histogram, b.value)
+		why.read(o, "the histogram is in another order; %s of its bounds pass", share)
+	}
+	if exactEnd {
+		return clamp(share), true
+	}
+	// The ends are only a sample's, so a hundredth of a bucket is allowed to lie beyond each.
+	margin := 0.01 / float64(len(histogram)-1)
+	limited := within(share, margin, 1-margin)
+	if limited != share {
+		why.guess("the histogram's ends may be out of date", limited)
+	}
+	return limited, true
+}
+
+// agreesWithHistogram reports whether an operator is of the B-tree family that ANALYZE sorts the operand by.
+func (e *Estimator) agreesWithHistogram(op *catalog.Operator, o *Operand) bool {
+	if op.Function.Compares != 0 && op.Left == o.Expr.Type() {
+		return true
+	}
+	cat := e.options.Catalog
+	class := cat.DefaultClass(o.Expr.Type(), catalog.BTree)
+	return class != nil && slices.ContainsFunc(cat.Memberships(op), func(m catalog.Membership) bool {
+		return m.Family.ID == class.Family
+	})
+}
+
+// shareBelow returns the fraction of the histogram's population on the low side of the bound,
+// and whether an index has confirmed the end of the histogram that the bound is near.
+func (e *Estimator) shareBelow(o *Operand, b bound, test *comparer, why *Derivation) (below float64, exactEnd bool) {
+	histogram, greater := o.Statistics.Histogram, isGreater(b.test)
+	last := len(histogram) - 1
+	ends := [2]datum.Value{histogram[0], histogram[last]}
+	at := func(i int) datum.Value {
+		if i == 0 || i == last {
+			return ends[min(i, 1)]
+		}
+		return histogram[i]
+	}
+	low, high, askedIndex := 0, last+1, false
+	for low < high {
+		middle := (low + high) / 2
+		if (middle == 0 || middle == last) && !askedIndex {
+			askedIndex = true
+			if least, greatest := e.extremes(o); !least.IsNull() {
+				ends, exactEnd = [2]datum.Value{least, greatest}, true
+				why.read(o, "an index gives the true end of the histogram")
+			}
+		}
+		if test.holds(at(middle), b.value) != greater {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	switch {
+	case low == 0:
+		why.read(o, "the value is below the histogram")
+		return 0, exactEnd
+	case low > last:
+		why.read(o, "the value is above the histogram")
+		return 1, exactEnd
+	}
+	place := interpolate(b.value, b.valueType, at(low-1), at(low), o.Type, why)
+	below = (float64(low-1) + place) / float64(last)
+	why.read(o, "the value is %s of the way through bucket %s of %s, so %s are at or below it", place, float64(low), float64(last), below)
+	return correctForEquals(o, b.test, below, place, low == 1, why), exactEnd
+}
+
+// correctForEquals accounts for the rows that equal a bucket's bound. Each bucket holds those of its
+// upper bound, and the first those of its lower bound too.
+func correctForEquals(o *Operand, test catalog.Comparison, below, place float64, firstBucket bool, why *Derivation) float64 {
+	excludesEquals := test == catalog.Less || test == catalog.GreaterOrEqual
+	if !firstBucket && !excludesEquals {
+		return below
+	}
+	distinct, _ := o.Distinct(why)
+	others := distinct - float64(len(o.Statistics.Common))
+	if others <= 1 {
+		return below
+	}
+	oneValue := 1 / others
+	if firstBucket {
+		below += oneValue * (1 - place)
+		why.Note(Arithmetic, "the first bucket includes its lower bound: + %s × (1 - %s) = %s", oneValue, place, below)
+	}
+	if excludesEquals {
+		below -= oneValue
+		why.Note(Arithmetic, "less the value itself: - 1 / %s = %s", others, below)
+	}
+	return below
+}
