@@ -1,0 +1,187 @@
+package flow
+
+import (
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/qopt/qopt/internal/eval"
+	"github.com/qopt/qopt/planner/plan"
+	"github.com/qopt/qopt/querytree"
+)
+
+// Run is what all operators of a statement share.
+type Run struct {
+	Statement   *plan.Statement
+	Workers     int
+	MemoryLimit int64
+	Timing      bool
+	// Build makes the operator of a node.
+	Build func(site Site) Source
+
+	memory   atomic.Int64
+	counters []counter
+	shared   map[any]any
+	harmless map[*plan.Node]bool
+}
+
+type counter struct {
+	node   *plan.Node
+	actual *plan.Actual
+}
+
+// Counter returns a new record of a node's work. A node has one for each copy of its operator.
+func (r *Run) Counter(node *plan.Node) *plan.Actual {
+	actual := new(plan.Actual)
+	r.counters = append(r.counters, counter{node, actual})
+	return actual
+}
+
+// Actuals sums the counters of each node.
+func (r *Run) Actuals() plan.Actuals {
+	actuals := make(plan.Actuals, len(r.counters))
+	for _, c := range r.counters {
+		sum, part := actuals[c.node], c.actual
+		if sum == nil {
+			sum = new(plan.Actual)
+			actuals[c.node] = sum
+		}
+		sum.Loops += part.Loops
+		sum.Rows += part.Rows
+		sum.Startup += part.Startup
+		sum.Total += part.Total
+		sum.RemovedByFilter += part.RemovedByFilter
+		sum.RemovedByJoinFilter += part.RemovedByJoinFilter
+		sum.CacheHits += part.CacheHits
+		sum.CacheMisses += part.CacheMisses
+		sum.Memory = max(sum.Memory, part.Memory)
+	}
+	return actuals
+}
+
+// Builder builds the operators that one goroutine will run.
+type Builder struct {
+	*eval.Scope
+	Run  *Run
+	lane *Lane
+}
+
+// Check returns an error if the statement must stop: it was canceled, or a comparison failed.
+func (b *Builder) Check() error {
+	if err := b.Err(); err != nil {
+		return err
+	}
+	return eval.Canceled(b.Env)
+}
+
+// Elapsed returns the time since a moment, divided among the workers that are running side by side.
+func (b *Builder) Elapsed(since time.Time) time.Duration {
+	if b.lane != nil {
+		return time.Since(since) / time.Duration(b.lane.pipeline.running)
+	}
+	return time.Since(since)
+}
+
+// Use is how a node's rows will be read.
+type Use struct {
+	// Partial is set if the reader may stop early, and Repeated if it may ask for more than one execution.
+	Partial, Repeated bool
+	// Divided is set between a pipeline's end and the scan that it divides.
+	Divided bool
+	// Bound, if not nil, holds during each execution the number of rows after which the reader stops.
+	Bound *int
+}
+
+// Site is the place of one operator.
+type Site struct {
+	*Builder
+	Use
+	Node   *plan.Node
+	Actual *plan.Actual
+}
+
+// Stage builds a node and all below it.
+func (b *Builder) Stage(node *plan.Node, use Use) *Stage {
+	site := Site{Builder: b, Use: use, Node: node, Actual: b.Run.Counter(node)}
+	return newStage(site, b.Run.Build(site))
+}
+
+// Streamed builds an input that is read only as far as this node is.
+func (s Site) Streamed(input int) *Stage {
+	return s.Stage(s.Node.Inputs[input], Use{Partial: s.Partial, Repeated: s.Repeated, Divided: s.Divided})
+}
+
+// Drained builds an input that is always read to its end.
+func (s Site) Drained(input int) *Stage {
+	return s.Stage(s.Node.Inputs[input], Use{Repeated: s.Repeated})
+}
+
+// Shared returns the statement's one value for a key, which the first caller makes.
+func Shared[T any](run *Run, key any, create func() T) T { return lookup(&run.shared, key, create) }
+
+func lookup[T any](values *map[any]any, key any, create func() T) T {
+	if value, ok := (*values)[key].(T); ok {
+		return value
+	}
+	value := create()
+	if *values == nil {
+		*values = map[any]any{}
+	}
+	(*values)[key] = value
+	return value
+}
+
+// ExecutionID is the id of a cell that changes whenever the whole statement is run again.
+const ExecutionID = querytree.ColumnID(-1 << 30)
+
+// Watch notices when the parameters of a kept result change.
+type Watch struct {
+	cells  []*eval.Cell
+	stamps []uint64
+}
+
+// Watch calls build, and returns a watch on the parameters that whatever it built reads.
+func (b *Builder) Watch(build func()) *Watch {
+	start := len(b.Reads)
+	b.Read(ExecutionID)
+	build()
+	var cells []*eval.Cell
+	for _, cell := range b.Reads[start:] {
+		if !slices.Contains(cells, cell) {
+			cells = append(cells, cell)
+		}
+	}
+	b.Reads = append(b.Reads[:start], cells...)
+	return &Watch{cells: cells, stamps: make([]uint64, len(cells))}
+}
+
+// Depend records that what is being built reads the watched parameters.
+func (b *Builder) Depend(w *Watch) { b.Reads = append(b.Reads, w.cells...) }
+
+// Stale reports whether a parameter has changed since the last call. It is true the first time.
+func (w *Watch) Stale() bool {
+	stale := false
+	for i, cell := range w.cells {
+		if w.stamps[i] != cell.Stamp {
+			w.stamps[i], stale = cell.Stamp, true
+		}
+	}
+	return stale
+}
+
+// Bind calls build, and returns the cells of those ids that whatever it built reads.
+// The caller will set them, so that they are no parameters of its own.
+func (b *Builder) Bind(ids eval.Layout, build func()) (bound []*eval.Cell) {
+	start := len(b.Reads)
+	build()
+	free := b.Reads[:start]
+	for _, cell := range b.Reads[start:] {
+		if !slices.Contains(ids, cell.ID) {
+			free = append(free, cell)
+		} else if !slices.Contains(bound, cell) {
+			bound = append(bound, cell)
+		}
+	}
+	b.Reads = free
+	return bound
+}
