@@ -1,0 +1,152 @@
+package script
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/qopt/qopt/internal/parser"
+	"github.com/qopt/qopt/internal/quote"
+	"github.com/qopt/qopt/internal/textfile"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+// splitter cuts one file into statements and backslash commands.
+type splitter struct {
+	lines     *textfile.Reader
+	variables map[string]string
+
+	// rest is the unread part of the current line, which starts at column.
+	rest   []byte
+	column int
+	inLine bool
+
+	lexer   lexer
+	pending Statement
+	text    strings.Builder
+	hasSQL  bool
+}
+
+// next returns a statement or, as command, a backslash command's line without the backslash.
+func (s *splitter) next() (statement Statement, command string, err error) {
+	for {
+		if len(s.rest) == 0 {
+			if err := s.advance(); errors.Is(err, io.EOF) && s.unfinished() {
+				return s.finish(), "", nil
+			} else if err != nil {
+				s.finish()
+				return Statement{}, "", err
+			}
+			continue
+		}
+		kind, size := s.lexer.next(s.rest)
+		piece, column := s.take(size)
+		switch kind {
+		case backslash:
+			return Statement{File: s.lines.Name(), Line: s.lines.Number(), Column: column}, string(piece[1:]) + " ", nil
+		case terminator:
+			if s.hasSQL {
+				return s.finish(), "", nil
+			}
+			s.finish()
+		case colon:
+			s.add(s.variable(), column, true)
+		default:
+			s.token(kind, piece, column)
+		}
+	}
+}
+
+func (s *splitter) token(kind token, piece []byte, column int) {
+	started := s.text.Len() > 0
+	switch {
+	case kind == sqlToken:
+		s.add(piece, column, true)
+	case kind == lineComment && !s.hasSQL:
+		if name, ok := strings.CutPrefix(strings.TrimSpace(string(piece[2:])), "name:"); ok {
+			s.pending.Name = strings.TrimSpace(name)
+		}
+	case started, kind == blockComment && bytes.HasPrefix(piece, []byte("/*+")):
+		s.add(piece, column, false)
+	}
+}
+
+func (s *splitter) advance() error {
+	if s.inLine && s.text.Len() > 0 {
+		s.text.WriteByte('\n')
+	}
+	line, err := s.lines.Line()
+	s.rest, s.column, s.inLine = line, 1, err == nil
+	if err == nil && s.text.Len() > parser.MaxBytes {
+		return s.lines.Locate(sqlerr.New(sqlerr.ProgramLimitExceeded,
+			"statement is longer than the limit of %d bytes", parser.MaxBytes), s.pending.Line)
+	}
+	return err
+}
+
+// unfinished reports whether the end of the file leaves something that the parser must see.
+func (s *splitter) unfinished() bool {
+	if s.lexer.commentDepth > 0 && s.text.Len() == 0 {
+		s.add([]byte("/*"), 1, true)
+	}
+	return s.hasSQL || s.lexer.commentDepth > 0
+}
+
+func (s *splitter) take(size int) (piece []byte, column int) {
+	piece, column = s.rest[:size], s.column
+	s.rest, s.column = s.rest[size:], s.column+utf8.RuneCount(piece)
+	return piece, column
+}
+
+func (s *splitter) add(piece []byte, column int, isSQL bool) {
+	if s.text.Len() == 0 {
+		s.pending.File, s.pending.Line, s.pending.Column = s.lines.Name(), s.lines.Number(), column
+	}
+	s.text.Write(piece)
+	s.hasSQL = s.hasSQL || isSQL
+}
+
+func (s *splitter) finish() Statement {
+	statement := s.pending
+	statement.Text = strings.TrimRight(s.text.String(), " \t\r\n")
+	s.pending, s.lexer, s.hasSQL = Statement{}, lexer{}, false
+	s.text.Reset()
+	if readsInlineData(statement.Text) {
+		statement.Data = &InlineData{Reader: s.lines}
+		// The data will overwrite the buffer that the rest of this line is in.
+		s.rest = bytes.Clone(s.rest)
+	}
+	return statement
+}
+
+// variable expands what follows a colon if that is a psql variable, and otherwise returns the colon.
+func (s *splitter) variable() []byte {
+	value, size := expand(s.rest, s.variables)
+	if size == 0 {
+		return []byte(":")
+	}
+	s.take(size)
+	return []byte(value)
+}
+
+// expand reads name, 'name' or "name". It returns a size of 0 unless that variable is set.
+func expand(text []byte, variables map[string]string) (value string, size int) {
+	if len(text) == 0 {
+		return "", 0
+	}
+	protect := map[byte]func(string) string{'\'': quote.Literal, '"': quote.Identifier}[text[0]]
+	if protect == nil {
+		size = nameLength(text)
+		if value, ok := variables[string(text[:size])]; ok {
+			return value, size
+		}
+		return "", 0
+	}
+	end := 1 + nameLength(text[1:])
+	if value, ok := variables[string(text[1:end])]; ok && end < len(text) && text[end] == text[0] {
+		return protect(value), end + 1
+	}
+	return "", 0
+}

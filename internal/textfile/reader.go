@@ -1,0 +1,145 @@
+package textfile
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+
+	"github.com/qopt/qopt/sqlerr"
+)
+
+// MaxLineBytes bounds a line, as PostgreSQL bounds a value.
+const MaxLineBytes = 1 << 30
+
+// Reader yields a file's lines in UTF-8.
+type Reader struct {
+	name    string
+	in      *bufio.Reader
+	decoder *encoding.Decoder
+	// fixed is set once the user or a byte-order mark has settled the encoding.
+	fixed       bool
+	started     bool
+	failed      bool
+	lineEnd     byte
+	dropReturns bool
+	number      int
+	long        []byte
+}
+
+// NewReader reads from source, whose name is for messages. With no encoding it expects Unicode.
+func NewReader(source io.Reader, name, encodingName string) (*Reader, error) {
+	r := &Reader{name: name, in: bufio.NewReaderSize(source, bufferSize), lineEnd: '\n', fixed: encodingName != ""}
+	if !r.fixed {
+		return r, nil
+	}
+	var err error
+	r.decoder, err = findDecoder(encodingName)
+	return r, err
+}
+
+// Name returns the file's name.
+func (r *Reader) Name() string { return r.name }
+
+// Number returns the number of the line read last, from 1.
+func (r *Reader) Number() int { return r.number }
+
+// Declare applies the encoding that the file claims for itself, unless that is settled already.
+func (r *Reader) Declare(encodingName string) error {
+	decoder, err := findDecoder(encodingName)
+	if err == nil && !r.fixed {
+		r.decoder = decoder
+	}
+	return err
+}
+
+// Line returns the next line without its end, or io.EOF. The bytes are valid until the next call.
+// After an error in reading there are no more lines; after one in a line's encoding there are.
+func (r *Reader) Line() ([]byte, error) {
+	line, err := r.rawLine()
+	if err != nil {
+		r.failed = true
+		return nil, err
+	}
+	r.number++
+	if r.dropReturns {
+		line = bytes.TrimSuffix(line, []byte("\r"))
+	}
+	if r.decoder != nil {
+		if line, err = r.decoder.Bytes(line); err != nil {
+			return nil, r.failure(err)
+		}
+	}
+	if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
+		return nil, r.badByte(line)
+	}
+	return line, nil
+}
+
+func (r *Reader) rawLine() ([]byte, error) {
+	if r.failed {
+		return nil, io.EOF
+	}
+	if !r.started {
+		if err := r.start(); err != nil {
+			return nil, err
+		}
+	}
+	line, err := r.in.ReadSlice(r.lineEnd)
+	if errors.Is(err, bufio.ErrBufferFull) {
+		r.long = append(r.long[:0], line...)
+		for errors.Is(err, bufio.ErrBufferFull) {
+			if len(r.long) > MaxLineBytes {
+				return nil, r.Locate(sqlerr.New(sqlerr.ProgramLimitExceeded, "a line is longer than the limit of %d bytes", MaxLineBytes), r.number+1)
+			}
+			line, err = r.in.ReadSlice(r.lineEnd)
+			r.long = append(r.long, line...)
+		}
+		line = r.long
+	}
+	switch {
+	case err == nil:
+		return line[:len(line)-1], nil
+	case !errors.Is(err, io.EOF):
+		return nil, r.failure(err)
+	case len(line) == 0:
+		return nil, io.EOF
+	}
+	return line, nil
+}
+
+func (r *Reader) failure(err error) error {
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		err = errors.New("the compressed data is cut short")
+	}
+	return r.Locate(FileError(r.name, err), r.number+1)
+}
+
+func (r *Reader) badByte(line []byte) error {
+	at := 0
+	for {
+		char, size := utf8.DecodeRune(line[at:])
+		if char == 0 || char == utf8.RuneError && size == 1 {
+			break
+		}
+		at += size
+	}
+	err := sqlerr.New(sqlerr.CharacterNotInRepertoire, `invalid byte sequence for encoding "UTF8": 0x%02x`, line[at])
+	err.Hint = "If the file is in another encoding, name it, as in --encoding WIN1252."
+	if line[at] == 0 {
+		err.Hint = "Text cannot contain a NUL byte."
+	}
+	return r.Locate(err, r.number)
+}
+
+// Locate returns err placed at a line of this file, unless it has a place already.
+func (r *Reader) Locate(err error, line int) error {
+	placed := *sqlerr.From(err)
+	if placed.Line == 0 {
+		placed.File, placed.Line, placed.Position = r.name, line, 0
+	}
+	return &placed
+}
