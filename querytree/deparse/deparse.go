@@ -5,8 +5,8 @@ package deparse
 import (
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
-	"github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/sqlerr"
+	"github.com/qopt/qopt/internal/quote"
+	qt "github.com/qopt/qopt/querytree"
 )
 
 // Options says how names and values are written. The zero value works.
@@ -17,31 +17,41 @@ type Options struct {
 	Format     *datum.Format
 	// Column returns the finished text for a column that the printed tree does not define, such as
 	// "t.a", "(count(*))" or "$0". If it is nil or returns "", the column is written as "#id".
-	Column func(querytree.ColumnID) string
+	Column func(qt.ColumnID) string
 	// SubPlan returns the finished text for a planned subquery, such as "(hashed SubPlan 1)" or "$0".
-	SubPlan func(*querytree.SubPlan) string
+	SubPlan func(*qt.SubPlan) string
 }
 
 // Query returns a statement as indented SQL, without a semicolon.
-func Query(q *querytree.Query, options Options) (string, error) {
-	return "", sqlerr.Unsupported("deparsing")
+func Query(q *qt.Query, options Options) (string, error) {
+	p := newPrinter(options)
+	text := p.query(q, targetNames(q))
+	return indented(text), p.err
 }
 
 // Expr returns an expression as SQL on one line, with only the parentheses that it needs.
-func Expr(e querytree.Expr, options Options) string { return "" }
+func Expr(e qt.Expr, options Options) string { return oneLine(newPrinter(options).text(e)) }
 
 // Explain returns an expression as PostgreSQL's EXPLAIN prints a condition, implicit casts included:
 // ((s.city)::text = 'London'::text).
-func Explain(e querytree.Expr, options Options) string { return "" }
+func Explain(e qt.Expr, options Options) string {
+	p := newPrinter(options)
+	p.explain = true
+	return oneLine(p.text(e))
+}
 
 // TypeName returns a type as a cast names it.
-func TypeName(t *datum.Type, modifier datum.Modifier, options Options) string { return t.Name }
+func TypeName(t *datum.Type, modifier datum.Modifier, options Options) string {
+	return newPrinter(options).typeName(t, modifier)
+}
 
 // RelationName returns a relation's name, with its schema if the search path would not find it.
-func RelationName(r *catalog.Relation, options Options) string { return Identifier(r.Name) }
+func RelationName(r *catalog.Relation, options Options) string {
+	return newPrinter(options).relationName(r)
+}
 
 // Identifier returns a name, in double quotes if it needs them.
-func Identifier(name string) string { return name }
+func Identifier(name string) string { return quote.Identifier(name) }
 
 // Literal returns text as a string constant.
-func Literal(text string) string { return "'" + text + "'" }
+func Literal(text string) string { return quote.Literal(text) }
