@@ -133,7 +133,7 @@ func (d *describer) produced(s *scope, id querytree.ColumnID, qualified bool) (n
 		if i := positionOf(scan.Columns, id); i >= 0 {
 			return columnName(scan.Alias, scan.Columns[i].Name, qualified), true
 		}
-		if table := tableScanOf(s.node); table != nil && table.RowID == id {
+		if table := s.node.ScannedTable(); table != nil && table.RowID == id {
 			return columnName(scan.Alias, "ctid", qualified), true
 		}
 	}
@@ -199,20 +199,6 @@ func boundTo(bindings []querytree.Binding, id querytree.ColumnID) querytree.Expr
 
 func positionOf(columns []querytree.Column, id querytree.ColumnID) int {
 	return slices.IndexFunc(columns, func(c querytree.Column) bool { return c.ID == id })
-}
-
-func tableScanOf(n *plan.Node) *plan.TableScan {
-	switch op := n.Op.(type) {
-	case *plan.SeqScan:
-		return &op.TableScan
-	case *plan.IndexScan:
-		return &op.TableScan
-	case *plan.BitmapHeapScan:
-		return &op.TableScan
-	case *plan.Modify:
-		return &op.TableScan
-	}
-	return nil
 }
 
 func walkStatement(statement *plan.Statement, visit func(*plan.Node)) {

@@ -82,7 +82,7 @@ func (d *describer) identifyTarget(n *Node, alias string) {
 }
 
 func targetOf(n *plan.Node) (key, schema, target string) {
-	if scan := tableScanOf(n); scan != nil {
+	if scan := n.ScannedTable(); scan != nil {
 		return "Relation Name", scan.Table.Schema, scan.Table.Name
 	}
 	switch op := n.Op.(type) {

@@ -12,6 +12,16 @@ func (n *Node) Scanned() *Scan {
 
 func (s *Scan) scan() *Scan { return s }
 
+// ScannedTable is Scanned for the operators that have a TableScan.
+func (n *Node) ScannedTable() *TableScan {
+	if scan, ok := n.Op.(interface{ tableScan() *TableScan }); ok {
+		return scan.tableScan()
+	}
+	return nil
+}
+
+func (s *TableScan) tableScan() *TableScan { return s }
+
 // Joined returns the Join that the node's operator has, or nil.
 func (n *Node) Joined() *Join {
 	if join, ok := n.Op.(interface{ join() *Join }); ok {

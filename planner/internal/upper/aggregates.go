@@ -1,0 +1,117 @@
+package upper
+
+import (
+	"slices"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/selectivity"
+)
+
+// collectCalls finds the distinct aggregate and GROUPING calls in expressions.
+func (g *grouping) collectCalls(exprs []querytree.Expr) {
+	visit := func(e querytree.Expr) bool {
+		switch call := e.(type) {
+		case *querytree.Aggregate:
+			if !containsEqual(g.aggregates, e) || isVolatile(e) && !slices.Contains(g.aggregates, e) {
+				g.aggregates = append(g.aggregates, e)
+				g.sortsInputs = g.sortsInputs || call.Distinct != nil || call.OrderBy != nil || call.Func.Aggregate.Kind != catalog.PlainAggregate
+			}
+		case *querytree.Grouping:
+			if !containsEqual(g.groupings, e) {
+				g.groupings = append(g.groupings, e)
+			}
+		default:
+			return true
+		}
+		return false
+	}
+	for _, e := range exprs {
+		querytree.Walk(e, visit)
+	}
+}
+
+// aggregateCosts adds up the calls' costs. Calls that would keep the same state, as sum(x) and avg(x) of a
+// numeric do, pay for it once.
+func (l *level) aggregateCosts(calls []querytree.Expr) cost.Aggregates {
+	var total cost.Aggregates
+	for i, e := range calls {
+		call := e.(*querytree.Aggregate)
+		definition := call.Func.Aggregate
+		if definition.Final != nil {
+			total.Final = total.Final.Plus(l.functionCost(definition.Final, nil))
+		}
+		total.Final = total.Final.Plus(l.joins.EvalCost(call.Direct...))
+		if slices.ContainsFunc(calls[:i], func(other querytree.Expr) bool { return shareState(other.(*querytree.Aggregate), call) }) {
+			continue
+		}
+		total.States++
+		total.Space += stateSpace(call)
+		total.Transition = total.Transition.Plus(l.functionCost(definition.Transition, nil)).Plus(l.joins.EvalCost(rowInputs(call)...))
+	}
+	return total
+}
+
+// rowInputs returns what a call evaluates for each row.
+func rowInputs(call *querytree.Aggregate) []querytree.Expr {
+	inputs := slices.Clip(call.Args)
+	for _, key := range call.OrderBy {
+		if !containsEqual(inputs, key.Expr) {
+			inputs = append(inputs, key.Expr)
+		}
+	}
+	if call.Filter != nil {
+		inputs = append(inputs, call.Filter)
+	}
+	return inputs
+}
+
+// functionCost is the cost of one call without its arguments. A nil function costs one operator.
+func (l *level) functionCost(f *catalog.Function, call querytree.Expr) cost.Eval {
+	startup, perCall := 0.0, 1.0
+	if f != nil {
+		startup, perCall = l.joins.Estimator().CallCost(f, call)
+	}
+	return cost.Eval{Startup: startup * l.Settings.CPUOperatorCost, PerRow: perCall * l.Settings.CPUOperatorCost}
+}
+
+func shareState(a, b *querytree.Aggregate) bool {
+	x, y := a.Func.Aggregate, b.Func.Aggregate
+	sameStart := x.Initial == y.Initial || x.Initial != nil && y.Initial != nil && *x.Initial == *y.Initial
+	sameOrder := slices.EqualFunc(a.OrderBy, b.OrderBy, func(p, q querytree.OrderedExpr) bool {
+		return p.Ordering == q.Ordering && querytree.Equal(p.Expr, q.Expr)
+	})
+	return x.Transition != nil && y.Transition != nil && x.Transition.ID == y.Transition.ID && x.State == y.State && sameStart &&
+		sameOrder && slices.Equal(a.Distinct, b.Distinct) && querytree.EqualLists(a.Args, b.Args) && querytree.Equal(a.Filter, b.Filter) &&
+		!isVolatile(b)
+}
+
+// stateSpace is the memory that a state takes beyond the word that every state has.
+func stateSpace(call *querytree.Aggregate) int {
+	const opaqueState, growingArray, allocationHeader = 8192, 1024, 16
+	definition := call.Func.Aggregate
+	state, size := definition.State, definition.StateSpace
+	if state == nil || state == datum.Internal {
+		if size > 0 {
+			return size
+		}
+		return opaqueState
+	}
+	if state.Class == datum.ClassPseudo {
+		state = call.Result
+	}
+	switch {
+	case state.Length > 0 && state.Length <= 8:
+		return 0
+	case size > 0:
+	case definition.Transition != nil && definition.Transition.Name == "array_append":
+		size = growingArray
+	case len(call.Args) > 0 && call.Args[0].Type() == state:
+		size = selectivity.TypeWidth(state, querytree.ModifierOf(call.Args[0]))
+	default:
+		size = selectivity.TypeWidth(state, 0)
+	}
+	return cost.Align(size) + allocationHeader
+}

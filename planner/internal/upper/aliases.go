@@ -1,0 +1,112 @@
+package upper
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/planner/plan"
+	"github.com/qopt/qopt/querytree"
+)
+
+// An alias is a name in the plan that has to be unique.
+type alias struct {
+	name *string
+	// Names are given by query level, and within one by rank.
+	level int
+	rank  querytree.ColumnID
+	// shared marks the scan of a table that is being changed, which goes by the Modify's name.
+	shared *string
+}
+
+type aliasCollector struct {
+	aliases []alias
+	levels  int
+	// changed is the Modify of the plan that is being walked, if it has one.
+	changed *plan.Modify
+}
+
+// makeAliasesUnique adds _1, _2 and so on to repeated aliases. Like PostgreSQL it favours the outer
+// query over its subqueries, an earlier entry over a later one, and a parent table over its children.
+func makeAliasesUnique(roots []*plan.Node) {
+	c := &aliasCollector{}
+	for _, root := range roots {
+		c.levels++
+		c.changed = nil
+		c.collect(root, c.levels, false)
+	}
+	slices.SortStableFunc(c.aliases, func(a, b alias) int { return cmp.Or(cmp.Compare(a.level, b.level), cmp.Compare(a.rank, b.rank)) })
+	// suffixes has every name that is taken, with the last number that was tried after it.
+	suffixes := make(map[string]int, len(c.aliases))
+	for _, a := range c.aliases {
+		if a.shared != nil {
+			*a.name = *a.shared
+			continue
+		}
+		written := cmp.Or(*a.name, "unnamed_subquery")
+		name := written
+		for _, taken := suffixes[name]; taken; _, taken = suffixes[name] {
+			suffixes[written]++
+			name = written + "_" + strconv.Itoa(suffixes[written])
+		}
+		*a.name, suffixes[name] = name, 0
+	}
+}
+
+func (c *aliasCollector) collect(n *plan.Node, level int, child bool) {
+	switch op := n.Op.(type) {
+	case *plan.Append:
+		child = c.addParent(&op.Parent, op.Columns, n, level) || child
+	case *plan.MergeAppend:
+		child = c.addParent(&op.Parent, op.Columns, n, level) || child
+	case *plan.Modify:
+		c.aliases = append(c.aliases, alias{name: &op.Alias, level: level, rank: -1})
+		c.changed = op
+	case *plan.SubqueryScan:
+		if !op.Trivial {
+			c.add(&op.Alias, op.Columns, 0, level)
+		}
+		c.levels++
+		level, child = c.levels, false
+	default:
+		if scan := n.Scanned(); scan != nil && child {
+			c.aliases = append(c.aliases, alias{name: &scan.Alias, level: level, rank: math.MaxInt32})
+		} else if table := n.ScannedTable(); table != nil {
+			c.add(&scan.Alias, scan.Columns, table.RowID, level)
+		} else if scan != nil {
+			c.add(&scan.Alias, scan.Columns, 0, level)
+		}
+	}
+	for _, in := range n.Inputs {
+		c.collect(in, level, child)
+	}
+}
+
+// addParent reports whether an Append has a name apart from its inputs'. With one input, that takes the name.
+func (c *aliasCollector) addParent(name *string, columns []querytree.Column, n *plan.Node, level int) bool {
+	if *name == "" || len(n.Inputs) < 2 {
+		return false
+	}
+	c.add(name, columns, 0, level)
+	return true
+}
+
+// add ranks a name by its columns' ids, which analysis hands out in the order of the range table.
+func (c *aliasCollector) add(name *string, columns []querytree.Column, rowID querytree.ColumnID, level int) {
+	a := alias{name: name, level: level, rank: math.MaxInt32 - 1}
+	changing := c.changed != nil && c.changed.Command != catalog.Insert
+	if changing && rowID == c.changed.RowID {
+		a.shared = &c.changed.Alias
+	}
+	for _, column := range columns {
+		if column.ID != 0 {
+			a.rank = min(a.rank, column.ID)
+		}
+		if changing && column.ID == c.changed.RowID {
+			a.shared = &c.changed.Alias
+		}
+	}
+	c.aliases = append(c.aliases, a)
+}

@@ -1,0 +1,98 @@
+package upper
+
+import (
+	"slices"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner/plan"
+	"github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/selectivity"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+func (l *level) planDistinct(s *selection, input *stage) (*stage, error) {
+	q, cheapest, result := l.query, input.cheapest(), l.after(input)
+	count := groupCount{groups: cheapest.Rows}
+	if !q.Grouped {
+		count = l.countGroups(l.keyExprs(q.Distinct), cheapest.Rows)
+	} else if l.Why {
+		count.why = &selectivity.Derivation{Title: "groups", Value: count.groups}
+		count.why.Note(selectivity.Guess, "rows that were grouped are taken to be distinct already")
+	}
+
+	if sortable(q.Distinct) {
+		// DISTINCT ON keeps the first row in ORDER BY's order. For a plain DISTINCT that order only saves a sort.
+		longest, required := s.distinct, s.distinct
+		if s.sort.order.Satisfies(s.distinct.order) {
+			longest = s.sort
+		}
+		if q.DistinctOn && len(s.sort.order) > len(s.distinct.order) {
+			longest, required = s.sort, s.sort
+		}
+		for in := range input.all {
+			if in.Order.Satisfies(required.order) {
+				result.offer(l.unique(in, s.distinct.keys, count))
+			}
+		}
+		if !cheapest.Order.Satisfies(longest.order) {
+			result.offer(l.unique(l.sort(cheapest, longest, 0), s.distinct.keys, count))
+		}
+	}
+	if (len(result.Paths) == 0 || !q.DistinctOn && l.Settings.EnableHashAgg) && l.hashable(q.Distinct) {
+		var states cost.Aggregates
+		if s.grouping != nil {
+			states.States = s.grouping.costs.States
+		}
+		result.offer(l.hashDistinct(cheapest, q.Distinct, count, states))
+	}
+	if len(result.Paths) == 0 {
+		return nil, cannotImplement("DISTINCT")
+	}
+	return result, nil
+}
+
+func (l *level) unique(in *step, keys []querytree.SortKey, count groupCount) *step {
+	s := l.above(in, func() plan.Operator { return &plan.Unique{Keys: in.out.sortKeys(keys)} })
+	s.compareKeys(l.Settings, len(keys))
+	s.Rows = count.groups
+	s.deriveRows(count.why)
+	return s
+}
+
+// compareKeys adds the cost of comparing each of the step's rows with the one before.
+func (s *step) compareKeys(settings *cost.Settings, keys int) {
+	before := s.Total
+	s.Cost = settings.Compared(s.Cost, s.Rows, keys)
+	s.account(costPart("comparing keys", s.Total-before))
+}
+
+func (l *level) hashDistinct(in *step, keys []querytree.SortKey, count groupCount, states cost.Aggregates) *step {
+	c := l.Settings.Aggregate(in.Cost, cost.Grouping{Aggregates: states, Hashed: true, Keys: len(keys), Rows: in.Rows, Groups: count.groups, Width: in.Width})
+	s := l.computing(in, in.out, func(*step) (*plan.Node, *layout) {
+		return nodeOver(&plan.Aggregate{Strategy: plan.Hashed, Keys: in.out.sortKeys(keys), Partitions: c.Partitions}, in), in.out
+	})
+	s.Cost, s.Rows, s.Order = c.Cost, count.groups, nil
+	s.accountGrouping(c)
+	s.charge("output expressions", in.out.cost, s.Rows)
+	s.deriveRows(count.why)
+	return s
+}
+
+func (l *level) hashable(keys []querytree.SortKey) bool {
+	return !slices.ContainsFunc(keys, func(k querytree.SortKey) bool { return !l.hashes(k.Equal, l.query.Target(k.Target).Expr.Type()) })
+}
+
+// hashes reports whether values of a type can be hashed for an equality. One over arrays or rows needs that of their parts.
+func (st *statement) hashes(equal *catalog.Operator, t *datum.Type) bool {
+	if class := t.Underlying().Class; equal.Hashes && (class == datum.ClassArray || class == datum.ClassComposite) {
+		return st.catalog.DefaultClass(t, catalog.Hash) != nil
+	}
+	return equal.Hashes
+}
+
+func cannotImplement(clause string) error {
+	return sqlerr.New(sqlerr.FeatureNotSupported, "could not implement %s", clause).
+		WithDetail("Some of its types can only be hashed, and others only sorted.")
+}

@@ -1,0 +1,129 @@
+package upper
+
+import (
+	"github.com/qopt/qopt/planner/plan"
+	"github.com/qopt/qopt/querytree"
+)
+
+// finisher makes the decisions that need the whole plan.
+type finisher struct {
+	*statement
+	// used marks the subplans that the finished plan can run.
+	used []bool
+}
+
+func (st *statement) finish(result *plan.Statement) {
+	f := &finisher{statement: st, used: make([]bool, len(st.subPlans))}
+	f.node(result.Root, false)
+	roots := []*plan.Node{result.Root}
+	for i, sub := range st.subPlans {
+		if f.used[i] {
+			roots = append(roots, sub.Root)
+		}
+	}
+	makeAliasesUnique(roots)
+}
+
+// node finishes a tree. If anyColumns, its reader would in PostgreSQL take whichever columns the node has at hand.
+func (f *finisher) node(n *plan.Node, anyColumns bool) {
+	switch op := n.Op.(type) {
+	case *plan.SubqueryScan:
+		op.Trivial = len(n.Filter) == 0 && (anyColumns && passesColumnsOn(n) || passesAllOn(n, op.Columns))
+		in := n.Inputs[0]
+		in.Output = in.Output[:len(op.Columns)]
+	case *plan.Result:
+		if anyColumns && len(n.Inputs) == 1 && op.OneTimeFilter == nil && passesColumnsOn(n) {
+			mergeIntoAppend(n)
+		}
+	}
+	if len(f.subPlans) > 0 {
+		f.subPlansOf(n)
+	}
+	for _, in := range n.Inputs {
+		f.node(in, takesAnyColumns(n, anyColumns))
+	}
+}
+
+// takesAnyColumns is false for the nodes that store their input's rows, or pass them on as they are.
+func takesAnyColumns(n *plan.Node, readerDoes bool) bool {
+	switch n.Op.(type) {
+	case *plan.NestedLoop, *plan.HashJoin, *plan.MergeJoin, *plan.Aggregate, *plan.ProjectSet, *plan.Result:
+		return true
+	case *plan.Limit, *plan.Unique:
+		return readerDoes
+	}
+	return false
+}
+
+func passesColumnsOn(n *plan.Node) bool {
+	for _, b := range n.Output {
+		if _, ok := b.Value.(*querytree.ColumnRef); !ok {
+			return false
+		}
+	}
+	return true
+}
+
+// passesAllOn reports whether a subquery scan yields exactly its input's rows.
+func passesAllOn(n *plan.Node, columns []querytree.Column) bool {
+	if len(n.Output) != len(n.Inputs[0].Output) || len(n.Output) != len(columns) {
+		return false
+	}
+	for i, b := range n.Output {
+		if ref, ok := b.Value.(*querytree.ColumnRef); !ok || ref.ID != columns[i].ID {
+			return false
+		}
+	}
+	return true
+}
+
+// mergeIntoAppend does away with a Result that only picks among the columns of an Append.
+func mergeIntoAppend(result *plan.Node) {
+	in := result.Inputs[0]
+	switch in.Op.(type) {
+	case *plan.Append, *plan.MergeAppend:
+		if renamedBy(in) == nil && len(in.InitPlans) == 0 && len(result.Filter) == 0 {
+			result.Op, result.Inputs, result.Filter = in.Op, in.Inputs, in.Filter
+			result.Why = mergedWhy(in.Why, result.Why)
+		}
+	}
+}
+
+// mergedWhy joins the reasons of two nodes that become one. The upper one's first cost is that of the lower.
+func mergedWhy(lower, upper *plan.Why) *plan.Why {
+	if lower == nil || upper == nil || len(upper.Costs) == 0 {
+		return upper
+	}
+	merged := *lower
+	merged.Costs = append(lower.Costs[:len(lower.Costs):len(lower.Costs)], upper.Costs[1:]...)
+	return &merged
+}
+
+// subPlansOf settles the form of each subplan that a node calls, and finishes those subplans.
+func (f *finisher) subPlansOf(n *plan.Node) {
+	for _, index := range n.InitPlans {
+		f.use(index)
+	}
+	seen := 0
+	n.Expressions(func(e querytree.Expr) {
+		// The output comes first, and is computed for each row. A condition is guessed to see twice as many.
+		calls := n.Rows
+		if seen++; seen > len(n.Output) {
+			calls *= 2
+		}
+		querytree.Walk(e, func(e querytree.Expr) bool {
+			if call, ok := e.(*querytree.SubPlan); ok {
+				f.chooseExistsForm(call, calls)
+				f.use(call.Plan)
+			}
+			return true
+		})
+	})
+}
+
+func (f *finisher) use(index int) {
+	if !f.used[index] {
+		f.used[index] = true
+		f.node(f.subPlans[index].Root, false)
+	}
+}

@@ -1,0 +1,195 @@
+package upper
+
+import (
+	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner/plan"
+	"github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/selectivity"
+)
+
+// grouping is a level's GROUP BY, aggregates and HAVING.
+type grouping struct {
+	keys []querytree.SortKey
+	// ordering is the order that sorted grouping needs first.
+	ordering ordering
+	// sets is nil without grouping sets.
+	sets *groupingSets
+
+	aggregates, groupings []querytree.Expr
+	// sortsInputs is set if an aggregate has DISTINCT or ORDER BY, which hashing does not support.
+	sortsInputs bool
+	costs       cost.Aggregates
+	having      having
+	extremes    []*extreme
+}
+
+type having struct {
+	conditions  []querytree.Expr
+	cost        cost.Eval
+	selectivity float64
+	why         *selectivity.Derivation
+}
+
+// prepareGrouping does what has to come before the join search. exprs are the targets and HAVING.
+func (l *level) prepareGrouping(exprs []querytree.Expr) (*grouping, error) {
+	q := l.query
+	g := &grouping{keys: q.GroupBy}
+	g.collectCalls(exprs)
+	if q.GroupingSets != nil {
+		var err error
+		if g.sets, err = l.prepareSets(); err == nil && len(g.sets.rollups) > 0 {
+			g.ordering = g.sets.rollups[0].ordering
+		}
+		return g, err
+	}
+	if len(q.GroupBy) > 0 {
+		g.keys = alignKeys(l.essentialKeys(q.GroupBy), q.OrderBy)
+		g.ordering = l.orderingOf(g.keys)
+		return g, nil
+	}
+	return g, l.prepareExtremes(g)
+}
+
+func (l *level) planGrouping(g *grouping, input *stage, out *layout) (*stage, error) {
+	q, result := l.query, l.after(input)
+	g.having = l.estimateHaving()
+	if len(g.keys) == 0 && len(g.aggregates) == 0 && (q.Having != nil || g.sets != nil) {
+		result.offer(l.emptyGroups(g, out))
+		return result, nil
+	}
+	g.costs = l.aggregateCosts(g.aggregates)
+	if g.extremes != nil {
+		result.offer(l.readExtremes(g, out))
+		result.addsInitPlans = true
+	}
+	if g.sets != nil {
+		l.planGroupingSets(g, input, out, result)
+	} else {
+		l.planGroups(g, input, out, result)
+	}
+	if len(result.Paths) == 0 {
+		return nil, cannotImplement("GROUP BY")
+	}
+	return result, nil
+}
+
+func (l *level) estimateHaving() having {
+	h := having{selectivity: 1}
+	if l.query.Having == nil {
+		return h
+	}
+	conditions := querytree.Conjuncts(l.query.Having)
+	if l.Why {
+		h.why = &selectivity.Derivation{Title: "HAVING"}
+	}
+	l.recording(h.why, func(e *selectivity.Estimator) { h.selectivity = h.why.Result(e.Conditions(conditions, nil)) })
+	h.conditions, h.cost = l.joins.OrderByCost(conditions), l.joins.EvalCost(conditions...)
+	return h
+}
+
+// rowsOf returns the groups that pass.
+func (h *having) rowsOf(groups float64) float64 {
+	if h.conditions == nil {
+		return groups
+	}
+	return cost.ClampRows(groups * h.selectivity)
+}
+
+func (l *level) planGroups(g *grouping, input *stage, out *layout, result *stage) {
+	cheapest := input.cheapest()
+	count := l.countGroups(l.keyExprs(g.keys), cheapest.Rows)
+	if sortable(g.keys) {
+		l.sortedVariants(input, g.ordering, 0, func(in *step) { result.offer(l.group(g, in, out, count, false)) })
+	}
+	if len(g.keys) > 0 && !g.sortsInputs && l.hashable(g.keys) {
+		result.offer(l.group(g, cheapest, out, count, true))
+	}
+}
+
+// group aggregates by one list of keys.
+func (l *level) group(g *grouping, in *step, out *layout, count groupCount, hashed bool) *step {
+	op := plan.Aggregate{Strategy: plan.Sorted}
+	s := l.computing(in, out, func(*step) (*plan.Node, *layout) { return l.aggregateNode(op, g, in) })
+	switch {
+	case hashed:
+		op.Strategy, s.Order = plan.Hashed, nil
+	case len(g.keys) == 0:
+		op.Strategy, s.Order = plan.Plain, nil
+	default:
+		op.GroupOnly = len(g.aggregates) == 0 && len(g.groupings) == 0
+	}
+	if op.GroupOnly {
+		s.compareKeys(l.Settings, len(g.keys))
+	} else {
+		c := l.Settings.Aggregate(in.Cost, cost.Grouping{
+			Aggregates: g.costs, Hashed: hashed, Keys: len(g.keys), Rows: in.Rows, Groups: count.groups, Width: in.Width,
+		})
+		s.Cost, op.Partitions = c.Cost, c.Partitions
+		s.accountGrouping(c)
+	}
+	s.charge("HAVING", g.having.cost, count.groups)
+	s.Rows = g.having.rowsOf(count.groups)
+	s.charge("output expressions", out.cost, s.Rows)
+	s.deriveGroups(g, count)
+	return s
+}
+
+func (s *step) accountGrouping(c cost.GroupingCost) {
+	s.account(costPart("aggregate transitions", c.Transitions), costPart("comparing or hashing keys", c.Comparisons),
+		costPart("finishing groups", c.Results), costPart("spilling to disk", c.Spill), costPart("enable_hashagg is off", c.Penalty))
+}
+
+func (s *step) deriveGroups(g *grouping, count groupCount) {
+	if g.having.why == nil {
+		s.deriveRows(count.why)
+		return
+	}
+	s.deriveRows(count.why, g.having.why).Note(selectivity.Arithmetic, "%s groups × %s", count.groups, g.having.selectivity)
+}
+
+// aggregateNode completes an operator with the grouping's keys and calls.
+func (l *level) aggregateNode(op plan.Aggregate, g *grouping, in *step) (*plan.Node, *layout) {
+	op.Keys = in.out.sortKeys(g.keys)
+	var visible *layout
+	op.Aggregates, visible = in.out.compute(g.aggregates, l.IDs)
+	op.Groupings, visible = visible.compute(g.groupings, l.IDs)
+	for i, e := range g.groupings {
+		// read leaves a constant as it is, and a key may be one.
+		args := make([]querytree.Expr, len(e.(*querytree.Grouping).Args))
+		for j, arg := range e.(*querytree.Grouping).Args {
+			args[j] = in.out.find(arg).ref
+		}
+		op.Groupings[i].Value = &querytree.Grouping{Args: args}
+	}
+	n := nodeOver(&op, in)
+	n.Filter = visible.readAll(g.having.conditions)
+	return n, visible
+}
+
+// emptyGroups yields a row for each grouping set when there are neither keys nor aggregates, without reading any input.
+func (l *level) emptyGroups(g *grouping, out *layout) *step {
+	one := l.constantRow(g, out, 0, func() *layout { return nil })
+	if len(l.query.GroupingSets) < 2 {
+		return one
+	}
+	copies := make([]*step, len(l.query.GroupingSets))
+	for i := range copies {
+		copies[i] = one
+	}
+	return l.appendSteps(copies, out)
+}
+
+// constantRow is a Result with no input that yields the one group if HAVING holds. visible gives what it can read.
+func (l *level) constantRow(g *grouping, out *layout, initCost float64, visible func() *layout) *step {
+	s := l.newStep(pathOfRows(1), out)
+	s.projects = true
+	s.assemble = func(*step) (*plan.Node, *layout) {
+		values := visible()
+		return &plan.Node{Op: &plan.Result{OneTimeFilter: values.readAll(g.having.conditions)}}, values
+	}
+	s.charge("init plans", cost.Eval{Startup: initCost}, 1)
+	s.charge("HAVING", cost.Eval{Startup: g.having.cost.Startup + g.having.cost.PerRow}, 1)
+	s.charge("output expressions", out.cost, 1)
+	s.add("passing rows on", l.Settings.CPUTupleCost)
+	return s
+}

@@ -1,0 +1,277 @@
+package upper
+
+import (
+	"slices"
+
+	"github.com/qopt/qopt/planner/internal/paths"
+	"github.com/qopt/qopt/planner/plan"
+	"github.com/qopt/qopt/querytree"
+)
+
+// request is what a query is planned for.
+type request struct {
+	parent *level
+	// fraction is how much of the result will be read, as paths.Goal has it.
+	fraction float64
+	// recursion is set for the query of a recursive CTE.
+	recursion *commonTable
+}
+
+// level plans one query.
+type level struct {
+	*statement
+	request
+	number int32
+	// source is the query as it was given. In query its sublinks are planned, and a Modify's values are the targets.
+	source, query *querytree.Query
+	joins         *paths.Level
+	// combines is set if the rows come from a set operation, and so the joins were never searched.
+	combines bool
+	bounds   bounds
+	// unsharedKeys are sort keys that the join tree's equivalences know nothing of.
+	unsharedKeys []unsharedKey
+	operands     int
+
+	initPlans []int
+	initCost  float64
+	// indirectParams are the outer values that the level depends on through the CTEs that it reads.
+	indirectParams []querytree.ColumnID
+
+	result *stage
+	empty  bool
+}
+
+func (st *statement) planLevel(q *querytree.Query, r request) (*level, error) {
+	if err := st.Context.Err(); err != nil {
+		return nil, err
+	}
+	st.levels++
+	l := &level{statement: st, request: r, number: st.levels, source: q}
+	l.ownColumns()
+	if err := l.planCTEs(); err != nil {
+		return nil, err
+	}
+	planned, err := l.planSubLinks(q)
+	if err != nil {
+		return nil, err
+	}
+	var change *modification
+	if l.query = planned; planned.Modify != nil {
+		l.query, change = l.splitModify(planned)
+	}
+	l.estimateBounds()
+
+	if r.recursion != nil || needsSetOperationNodes(l.query) {
+		err = l.planSetOperationQuery()
+	} else {
+		err = l.planSelect()
+	}
+	if err != nil {
+		return nil, err
+	}
+	l.conclude(change)
+	return l, nil
+}
+
+func (l *level) ownColumns() {
+	own := func(columns []querytree.Column) {
+		for _, c := range columns {
+			l.own(c.ID, l.number)
+		}
+	}
+	for _, entry := range l.source.RangeTable() {
+		own(entry.Columns)
+		if table, ok := entry.Source.(*querytree.TableSource); ok && table.RowID != 0 {
+			l.own(table.RowID, l.number)
+		}
+	}
+	if m := l.source.Modify; m != nil {
+		own(m.Table.Columns)
+		if m.OnConflict != nil {
+			own(m.OnConflict.Excluded)
+		}
+	}
+}
+
+// owns reports whether a column is one of this level's, and not a parameter.
+func (l *level) owns(id querytree.ColumnID) bool {
+	return int(id) < len(l.owners) && l.owners[id] == l.number
+}
+
+// selection is what a SELECT asks for above its joins.
+type selection struct {
+	grouping       *grouping
+	windows        []*window
+	distinct, sort ordering
+	returnsSets    bool
+}
+
+func (l *level) planSelect() error {
+	q := l.query
+	needed := make([]querytree.Expr, 0, len(q.Targets)+1)
+	var s selection
+	for _, target := range q.Targets {
+		needed = append(needed, target.Expr)
+		s.returnsSets = s.returnsSets || querytree.ReturnsSet(target.Expr)
+	}
+	if q.Having != nil {
+		needed = append(needed, q.Having)
+	}
+	var err error
+	if l.joins, err = paths.NewLevel(l.Statement, paths.Input{From: q.From, Where: q.Where, Needed: needed, Subqueries: l}); err != nil {
+		return err
+	}
+	if q.Grouped {
+		if s.grouping, err = l.prepareGrouping(needed); err != nil {
+			return err
+		}
+	}
+	s.windows = l.prepareWindows()
+	s.distinct, s.sort = l.resultOrdering(s.grouping, q.Distinct), l.resultOrdering(s.grouping, q.OrderBy)
+	for _, w := range s.windows {
+		w.ordering = l.resultOrdering(s.grouping, w.keys)
+	}
+
+	joined, err := l.joins.Search(l.goal(&s))
+	if err != nil {
+		return err
+	}
+	if err := l.planStages(&s, joined, needed); err != nil {
+		return err
+	}
+	return l.joins.Estimator().Err()
+}
+
+// goal tells the join search which order would save the first sort, and how many rows will be read.
+func (l *level) goal(s *selection) paths.Goal {
+	q := l.query
+	goal := paths.Goal{Fraction: l.fraction, Reduces: q.Grouped || len(q.Distinct) > 0 || len(q.OrderBy) > 0}
+	if !q.Grouped && len(q.Distinct) == 0 && len(s.windows) == 0 && !s.returnsSets {
+		goal.Limit = l.bounds.rowsWanted()
+	}
+	switch {
+	case s.grouping != nil && len(s.grouping.ordering.order) > 0:
+		goal.Order = s.grouping.ordering.order
+	case len(s.windows) > 0 && len(s.windows[0].ordering.order) > 0:
+		goal.Order = s.windows[0].ordering.order
+	case len(s.distinct.order) > len(s.sort.order):
+		goal.Order = s.distinct.order
+	default:
+		goal.Order = s.sort.order
+	}
+	goal.Order = l.sharedPrefix(goal.Order)
+	return goal
+}
+
+func (l *level) planStages(s *selection, joined *paths.Rel, needed []querytree.Expr) error {
+	q := l.query
+	out := l.chooseOutputs(s)
+	l.empty = joined.Empty() && !q.Grouped && len(s.windows) == 0 && len(q.Distinct) == 0 && len(s.sort.order) == 0
+
+	var err error
+	current := l.expandSets(l.startFrom(joined, out.joins.layout, needed), out.joins)
+	if s.grouping != nil {
+		if current, err = l.planGrouping(s.grouping, current, out.grouping.layout); err != nil {
+			return err
+		}
+		current = l.expandSets(current, out.grouping)
+	}
+	if len(s.windows) > 0 {
+		if current, err = l.planWindows(s.windows, current, out.windows.layout); err != nil {
+			return err
+		}
+		current = l.expandSets(current, out.windows)
+	}
+	if len(q.Distinct) > 0 {
+		if current, err = l.planDistinct(s, current); err != nil {
+			return err
+		}
+	}
+	if len(q.OrderBy) > 0 {
+		limit := l.bounds.rowsWanted()
+		if len(out.sort.expansions) > 0 {
+			limit = 0
+		}
+		current = l.expandSets(l.planOrderBy(s.sort, current, out.sort.layout, limit), out.sort)
+	}
+	l.result = current
+	return nil
+}
+
+// conclude adds what every candidate gets alike: LIMIT, the change of a table, and the init plans.
+func (l *level) conclude(change *modification) {
+	candidates := l.result
+	l.result = l.newStage()
+	for s := range candidates.all {
+		if l.bounds.needed {
+			s = l.limit(s)
+		}
+		if change != nil {
+			s = l.modify(s, change)
+		}
+		s.Order = l.sharedPrefix(s.Order)
+		l.result.Add(&s.Path)
+	}
+	l.empty = l.empty && !l.bounds.needed
+	if len(l.initPlans) > 0 || candidates.addsInitPlans {
+		l.result.replaceEach(l.withInitPlans)
+	}
+}
+
+// withInitPlans charges the level's init plans to a step's top node, as if each ran to its end at once.
+func (l *level) withInitPlans(in *step) *step {
+	s := l.sameNode(in, in.out)
+	s.Cost = in.Plus(l.initCost)
+	s.account(costPart("init plans", l.initCost))
+	assemble := s.assemble
+	s.assemble = func(s *step) (*plan.Node, *layout) {
+		n, visible := assemble(s)
+		n.InitPlans = slices.Concat(l.initPlans, n.InitPlans)
+		return n, visible
+	}
+	return s
+}
+
+// bestPlan builds the best plan for reading a fraction of the result. Its output is the visible targets.
+func (l *level) bestPlan(fraction float64) *plan.Node {
+	n := l.result.CheapestFor(fraction).Plan()
+	n.Output = n.Output[:len(l.source.Visible())]
+	return n
+}
+
+// paramsOf returns all that the level reads from outside, given the columns that its query names.
+func (l *level) paramsOf(outer []*querytree.ColumnRef) []querytree.ColumnID {
+	var ids []querytree.ColumnID
+	for _, ref := range outer {
+		ids = append(ids, ref.ID)
+	}
+	ids = append(ids, l.indirectParams...)
+	slices.Sort(ids)
+	return slices.Compact(ids)
+}
+
+// Query implements paths.Subqueries.
+func (l *level) Query(q *querytree.Query, fraction float64) (*paths.Subquery, error) {
+	sub, err := l.planLevel(q, request{parent: l, fraction: fraction})
+	if err != nil {
+		return nil, err
+	}
+	return &paths.Subquery{Paths: sub.result.Paths, Level: sub.joins, Outputs: targetExprs(sub.query.Visible()), Empty: sub.empty}, nil
+}
+
+func targetExprs(targets []querytree.Target) []querytree.Expr {
+	exprs := make([]querytree.Expr, len(targets))
+	for i, target := range targets {
+		exprs[i] = target.Expr
+	}
+	return exprs
+}
+
+// keyExprs returns the expressions that sort or grouping keys refer to.
+func (l *level) keyExprs(keys []querytree.SortKey) []querytree.Expr {
+	exprs := make([]querytree.Expr, len(keys))
+	for i, key := range keys {
+		exprs[i] = l.query.Target(key.Target).Expr
+	}
+	return exprs
+}

@@ -1,0 +1,105 @@
+package upper
+
+import (
+	"strconv"
+
+	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner/plan"
+	"github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/selectivity"
+)
+
+// An operand is a planned input of a set operation.
+type operand struct {
+	*step
+	// groupCount is estimated only for the operands of INTERSECT and EXCEPT.
+	groupCount
+}
+
+// planOperand yields a query's columns and then, unless it is nil, a flag.
+func (l *level) planOperand(q *querytree.Query, flag querytree.Expr, fraction float64) (operand, error) {
+	entry := nestedOperation(q)
+	if entry == nil {
+		return l.planLeaf(q, flag, fraction)
+	}
+	nested := l.newOperation(entry, fraction)
+	s, err := nested.plan()
+	if err != nil {
+		return operand{}, err
+	}
+	if out := l.withFlag(nested.out, flag); flag != nil || nested.Kind != querytree.Union {
+		if s.projects {
+			s = l.project(s, out)
+		} else {
+			s = l.resultOver(s, out)
+		}
+	}
+	return operand{s, groupCount{groups: s.Rows}}, nil
+}
+
+func (l *level) withFlag(columns *layout, flag querytree.Expr) *layout {
+	if flag == nil {
+		return columns
+	}
+	slots := append(columns.slots[:len(columns.slots):len(columns.slots)], namedSlot(0, l.IDs.Next(), flag))
+	return &layout{slots: slots, width: columns.width + flag.Type().Length}
+}
+
+func (l *level) planLeaf(q *querytree.Query, flag querytree.Expr, fraction float64) (operand, error) {
+	l.operands++
+	scan := plan.Scan{Alias: "*SELECT* " + strconv.Itoa(l.operands)}
+	sub, err := l.planLevel(q, request{parent: l, fraction: fraction})
+	if err != nil {
+		return operand{}, err
+	}
+	columns, exprs := &layout{}, targetExprs(sub.query.Visible())
+	for i, target := range q.Visible() {
+		c := querytree.Column{ID: l.IDs.Next(), Name: target.Name, Type: target.Expr.Type(), Modifier: querytree.ModifierOf(target.Expr)}
+		scan.Columns = append(scan.Columns, c)
+		columns.slots = append(columns.slots, namedSlot(0, c.ID, c.Ref()))
+		if _, isColumn := exprs[i].(*querytree.ColumnRef); isColumn && !sub.combines {
+			columns.width += sub.joins.Width(exprs[i])
+		} else {
+			columns.width += selectivity.TypeWidth(c.Type, c.Modifier)
+		}
+	}
+	in := sub.result.CheapestFor(fraction).Builder.(*step)
+	s := l.computing(in, l.withFlag(columns, flag), func(*step) (*plan.Node, *layout) {
+		return nodeOver(&plan.SubqueryScan{Scan: scan}, in), columns
+	})
+	s.Order = nil
+	s.add("passing rows on", l.Settings.CPUTupleCost*s.Rows)
+
+	count := groupCount{groups: s.Rows}
+	if flag != nil && !sub.combines && !q.Grouped && len(q.Distinct) == 0 {
+		count = sub.countGroups(exprs, s.Rows)
+	}
+	return operand{s, count}, nil
+}
+
+// appendSteps yields the rows of each input in turn. Their outputs match the layout by position.
+func (l *level) appendSteps(inputs []*step, out *layout) *step {
+	s := l.newStep(pathOfRows(0), out)
+	s.Cost = cost.Cost{Startup: inputs[0].Startup}
+	for _, in := range inputs {
+		s.Total += in.Total
+		s.Rows += in.Rows
+	}
+	s.account(costPart("inputs", s.Total))
+	// An Append tests and computes nothing, so it is charged half.
+	s.add("passing rows on", l.Settings.CPUTupleCost*s.Rows/2)
+	s.deriveRows().Note(selectivity.Arithmetic, "the %s inputs' rows add up to %s", float64(len(inputs)), s.Rows)
+	s.assemble = func(*step) (*plan.Node, *layout) {
+		return nodeOver(&plan.Append{Columns: out.columns()}, inputs...), out
+	}
+	return s
+}
+
+// columns returns the definitions of a layout's ids.
+func (in *layout) columns() []querytree.Column {
+	columns := make([]querytree.Column, len(in.slots))
+	for i, s := range in.slots {
+		columns[i] = querytree.Column{ID: s.id, Type: s.expr.Type(), Modifier: querytree.ModifierOf(s.expr)}
+	}
+	return columns
+}

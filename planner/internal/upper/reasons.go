@@ -1,0 +1,147 @@
+package upper
+
+import (
+	"slices"
+
+	"github.com/qopt/qopt/planner/plan"
+	"github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/selectivity"
+)
+
+// reasons is what a step adds to its node's plan.Why.
+type reasons struct {
+	plan.Why
+	// contests are the stages in which the step competed.
+	contests []*stage
+	// quiet is set while the step is built only to be summarized.
+	quiet   bool
+	summary string
+}
+
+func costPart(name string, amount float64) plan.CostPart {
+	return plan.CostPart{Name: name, Cost: amount}
+}
+
+// account records components of the step's cost.
+func (s *step) account(parts ...plan.CostPart) {
+	if s.reasons == nil {
+		return
+	}
+	for _, part := range parts {
+		if part.Cost != 0 {
+			s.reasons.Costs = append(s.reasons.Costs, part)
+		}
+	}
+}
+
+// deriveRows starts the derivation of the step's rows, from any earlier figures. It is nil unless reasons are recorded.
+func (s *step) deriveRows(from ...*selectivity.Derivation) *selectivity.Derivation {
+	if s.reasons == nil {
+		return nil
+	}
+	s.reasons.Rows = &selectivity.Derivation{Title: "rows", Parts: slices.Clone(from)}
+	return s.reasons.Rows
+}
+
+// summarizeAs names a step that must not be built unless it wins.
+func (s *step) summarizeAs(summary string) {
+	if s.reasons != nil {
+		s.reasons.summary = summary
+	}
+}
+
+// beats records an alternative that was costed without becoming a step.
+func (s *step) beats(a plan.Alternative) {
+	if s.reasons != nil {
+		s.reasons.Beaten = append(s.reasons.Beaten, a)
+	}
+}
+
+func (s *step) addReasonsTo(n *plan.Node) {
+	r := s.reasons
+	if r == nil || r.quiet {
+		return
+	}
+	var why plan.Why
+	if n.Why != nil {
+		why = *n.Why
+	}
+	if r.Rows != nil {
+		why.Rows = r.Rows
+		why.Rows.Result(s.Rows)
+	}
+	why.Costs = slices.Concat(why.Costs, r.Costs)
+	why.Beaten = slices.Concat(why.Beaten, r.Beaten)
+	for _, contest := range r.contests {
+		why.Beaten = append(why.Beaten, contest.rivalsOf(s)...)
+	}
+	n.Why = &why
+}
+
+func (g *stage) rivalsOf(winner *step) []plan.Alternative {
+	var rivals []plan.Alternative
+	for _, s := range g.offered {
+		if s != winner {
+			rivals = append(rivals, s.alternative())
+		}
+	}
+	return rivals
+}
+
+// alternative describes a step that lost.
+func (s *step) alternative() plan.Alternative {
+	if s.reasons.summary == "" {
+		s.reasons.quiet = true
+		s.reasons.summary = summarize(s.Plan())
+		s.reasons.quiet = false
+	}
+	return plan.Alternative{Summary: s.reasons.summary, StartupCost: s.Startup, TotalCost: s.Total}
+}
+
+// summarize names a plan's nodes down to its first join or scan.
+func summarize(n *plan.Node) string {
+	name := n.Kind()
+	switch op := n.Op.(type) {
+	case *plan.Aggregate:
+		if !op.GroupOnly && op.Strategy != plan.Plain {
+			name = op.Strategy.String() + " " + name
+		}
+	case *plan.SetOp:
+		name = op.Strategy.String() + " " + name
+	case *plan.IndexScan:
+		name += " using " + op.Index.Name
+	}
+	if len(n.Inputs) == 1 && n.Scanned() == nil {
+		return name + " over " + summarize(n.Inputs[0])
+	}
+	return name
+}
+
+// groupCount is an estimate of distinct values, with its derivation if reasons are recorded.
+type groupCount struct {
+	groups float64
+	why    *selectivity.Derivation
+}
+
+func (l *level) countGroups(keys []querytree.Expr, rows float64) groupCount {
+	count := groupCount{groups: 1}
+	if l.Why {
+		count.why = &selectivity.Derivation{Title: "groups"}
+	}
+	if len(keys) == 0 {
+		count.why.Note(selectivity.Arithmetic, "with no keys, all rows form one group")
+	} else {
+		l.recording(count.why, func(e *selectivity.Estimator) { count.groups, _ = e.Groups(keys, rows) })
+	}
+	count.why.Result(count.groups)
+	return count
+}
+
+// recording lets the level's estimator write into a derivation, which may be nil.
+func (l *level) recording(why *selectivity.Derivation, estimate func(*selectivity.Estimator)) {
+	e := l.joins.Estimator()
+	previous := e.Why
+	e.Why = why
+	estimate(e)
+	e.Why = previous
+}

@@ -1,0 +1,156 @@
+package upper
+
+import (
+	"slices"
+
+	"github.com/qopt/qopt/planner/internal/paths"
+	"github.com/qopt/qopt/planner/plan"
+	"github.com/qopt/qopt/querytree"
+)
+
+// An ordering is a canonical sort order, with the query's key for each of its keys.
+type ordering struct {
+	order paths.Order
+	keys  []querytree.SortKey
+}
+
+// unsharedKey is a sort key that equals no other.
+type unsharedKey struct {
+	querytree.SortKey
+	canonical *paths.OrderKey
+}
+
+func sortable(keys []querytree.SortKey) bool {
+	return !slices.ContainsFunc(keys, func(k querytree.SortKey) bool { return k.Sort == nil })
+}
+
+// orderingOf returns the order of some keys, without those that are constant or repeated.
+// It is empty if the keys cannot be sorted by.
+func (l *level) orderingOf(keys []querytree.SortKey) ordering {
+	if len(keys) == 0 || !sortable(keys) {
+		return ordering{}
+	}
+	exprs := make([]querytree.OrderedExpr, len(keys))
+	for i, key := range keys {
+		exprs[i] = querytree.OrderedExpr{Expr: l.query.Target(key.Target).Expr, Ordering: key.Ordering}
+	}
+	o := ordering{order: l.joins.Order(exprs), keys: keys}
+	if len(o.order) < len(keys) {
+		o.keys = nil
+		for i, key := range keys {
+			if alone := l.joins.Order(exprs[i : i+1]); len(alone) == 1 && len(o.keys) < len(o.order) && alone[0] == o.order[len(o.keys)] {
+				o.keys = append(o.keys, key)
+			}
+		}
+	}
+	return o
+}
+
+// resultOrdering is orderingOf for the rows after any grouping. Grouping sets put NULLs into their keys,
+// so what WHERE says of those no longer holds:
+//
+//	SELECT a FROM t WHERE a = 1 GROUP BY ROLLUP (a) ORDER BY a
+func (l *level) resultOrdering(g *grouping, keys []querytree.SortKey) ordering {
+	o := l.orderingOf(keys)
+	if g == nil || g.sets == nil || !sortable(keys) || len(o.keys) == len(keys) && g.sets.independentKeys {
+		return o
+	}
+	o = ordering{keys: keys}
+	for _, key := range keys {
+		i := slices.IndexFunc(l.unsharedKeys, func(k unsharedKey) bool { return k.SortKey == key })
+		if i < 0 {
+			i, l.unsharedKeys = len(l.unsharedKeys), append(l.unsharedKeys, unsharedKey{key, new(paths.OrderKey)})
+		}
+		o.order = append(o.order, l.unsharedKeys[i].canonical)
+	}
+	return o
+}
+
+// sharedPrefix returns the part of an order that package paths can interpret.
+func (l *level) sharedPrefix(order paths.Order) paths.Order {
+	for _, k := range l.unsharedKeys {
+		if i := slices.Index(order, k.canonical); i >= 0 {
+			order = order[:i]
+		}
+	}
+	return order
+}
+
+// sort puts a Sort on top of a step. A positive limit is the number of rows that will be read.
+func (l *level) sort(in *step, by ordering, limit float64) *step {
+	s := l.above(in, func() plan.Operator { return &plan.Sort{Keys: l.sortColumns(in.out, by)} })
+	sorting := l.Settings.Sort(in.Rows, in.Width, limit)
+	s.Cost, s.Order = l.Settings.Sorted(in.Cost, in.Rows, in.Width, limit), by.order
+	s.account(costPart("comparing rows, and any spilled runs", sorting.Startup), costPart("returning rows", sorting.Run()))
+	if !l.Settings.EnableSort {
+		s.account(costPart("enable_sort is off", s.Total-in.Total-sorting.Total))
+	}
+	return s
+}
+
+// sortIncrementally is sort for an input that has a prefix of the order. It returns nil for any other.
+func (l *level) sortIncrementally(in *step, by ordering, limit float64) *step {
+	presorted := in.Order.Shared(by.order)
+	if presorted == 0 || presorted == len(by.order) || !l.Settings.EnableIncrementalSort {
+		return nil
+	}
+	s := l.above(in, func() plan.Operator { return &plan.Sort{Keys: l.sortColumns(in.out, by), Presorted: presorted} })
+	s.Cost = l.Settings.IncrementalSort(in.Cost, in.Rows, in.Width, l.presortedGroups(by.order[:presorted], max(in.Rows, 2)), limit)
+	s.Order = by.order
+	s.account(costPart("sorting each run of equal presorted keys", s.Total-in.Total))
+	return s
+}
+
+func (l *level) presortedGroups(prefix paths.Order, rows float64) float64 {
+	const guess = 200
+	if l.combines || len(l.sharedPrefix(prefix)) < len(prefix) {
+		return min(rows, guess)
+	}
+	exprs := make([]querytree.Expr, len(prefix))
+	for i, key := range prefix {
+		exprs[i] = key.Expr()
+	}
+	return l.countGroups(exprs, rows).groups
+}
+
+// sortColumns picks the columns to sort by. Of several that are known to be equal, PostgreSQL shows the first.
+func (l *level) sortColumns(in *layout, by ordering) []plan.SortKey {
+	keys := in.sortKeys(by.keys)
+	if l.combines || l.query.GroupingSets != nil {
+		return keys
+	}
+	for i, key := range by.keys {
+		own := in.targetSlot(key.Target)
+		for _, other := range in.slots {
+			if other.id == own.id || other.expr.Type() == own.expr.Type() && by.order[i].Sorts(other.expr) {
+				keys[i].Column = other.id
+				break
+			}
+		}
+	}
+	return keys
+}
+
+// sortedVariants yields the steps of a stage that are worth using in an order: those that have it, the
+// cheapest with a sort, and those that have a prefix of it with an incremental sort.
+func (l *level) sortedVariants(input *stage, by ordering, limit float64, yield func(*step)) {
+	cheapest := input.cheapest()
+	for in := range input.all {
+		if in.Order.Satisfies(by.order) {
+			yield(in)
+			continue
+		}
+		if in == cheapest {
+			yield(l.sort(in, by, limit))
+		}
+		if s := l.sortIncrementally(in, by, limit); s != nil {
+			yield(s)
+		}
+	}
+}
+
+func (l *level) planOrderBy(by ordering, input *stage, out *layout, limit float64) *stage {
+	ordered := l.after(input)
+	l.sortedVariants(input, by, limit, func(s *step) { ordered.offer(l.project(s, out)) })
+	return ordered
+}

@@ -1,0 +1,78 @@
+package upper
+
+import (
+	"strconv"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/planner/internal/paths"
+	"github.com/qopt/qopt/planner/plan"
+	"github.com/qopt/qopt/querytree"
+)
+
+// statement is what the query levels of one statement share.
+type statement struct {
+	*paths.Statement
+	catalog *catalog.Catalog
+
+	subPlans []*plan.SubPlan
+	// hashedForms maps the subplan of a correlated EXISTS to a hashed call that may replace it.
+	hashedForms map[int]*querytree.SubPlan
+	ctes        map[querytree.ColumnID]*commonTable
+
+	// owners has, for each column id of a range entry, the number of its level.
+	owners []int32
+	levels int32
+	// params counts what PostgreSQL would number, so that EXPLAIN gives an init plan's value the same $n.
+	params int
+}
+
+// Plan returns the cheapest plan for a query.
+func Plan(shared *paths.Statement, q *querytree.Query) (*plan.Statement, error) {
+	st := &statement{Statement: shared, catalog: shared.Estimation.Catalog}
+	top, err := st.planLevel(q, request{})
+	if err != nil {
+		return nil, err
+	}
+	visible := q.Visible()
+	result := &plan.Statement{Command: q.Command, Root: top.bestPlan(0), Columns: make([]querytree.Column, len(visible))}
+	for i, target := range visible {
+		result.Columns[i] = querytree.Column{
+			ID: result.Root.Output[i].ID, Name: target.Name, Type: target.Expr.Type(), Modifier: querytree.ModifierOf(target.Expr),
+		}
+	}
+	result.SubPlans, result.Notes, result.Searches = st.subPlans, st.Notes, st.Searches
+	st.finish(result)
+	return result, nil
+}
+
+func (st *statement) own(id querytree.ColumnID, level int32) {
+	if missing := int(id) + 1 - len(st.owners); missing > 0 {
+		st.owners = append(st.owners, make([]int32, max(missing, 64))...)
+	}
+	st.owners[id] = level
+}
+
+// addSubPlan enters a subplan and returns its index.
+func (st *statement) addSubPlan(sub *plan.SubPlan) int {
+	st.subPlans = append(st.subPlans, sub)
+	return len(st.subPlans) - 1
+}
+
+// newParams returns the next names for values that pass between plans.
+func (st *statement) newParams(count int) []string {
+	names := make([]string, count)
+	for i := range names {
+		names[i] = "$" + strconv.Itoa(st.params)
+		st.params++
+	}
+	return names
+}
+
+// countLoopParams uses up a number for each value that a nested loop of the plan passes inward.
+func (st *statement) countLoopParams(root *plan.Node) {
+	root.Walk(func(n *plan.Node) {
+		if loop, ok := n.Op.(*plan.NestedLoop); ok {
+			st.params += len(loop.Params)
+		}
+	})
+}

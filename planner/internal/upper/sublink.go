@@ -1,0 +1,214 @@
+package upper
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner/plan"
+	"github.com/qopt/qopt/querytree"
+)
+
+// subLinkPlanner replaces the sublinks of one query level by calls of subplans.
+type subLinkPlanner struct {
+	*level
+	// links and calls pair what has been planned, where equal sublinks must become equal calls.
+	links, calls []querytree.Expr
+	err          error
+}
+
+func (l *level) planSubLinks(q *querytree.Query) (*querytree.Query, error) {
+	p := &subLinkPlanner{level: l}
+	replace := p.replace
+	// The targets go first, since EXPLAIN numbers the subplans in the order of their planning.
+	for i, target := range q.Targets {
+		if e := replace(target.Expr); e != target.Expr {
+			if q == l.source {
+				changed := *q
+				changed.Targets = slices.Clone(q.Targets)
+				q = &changed
+			}
+			q.Targets[i].Expr = e
+		}
+	}
+	return querytree.MapQueryExprs(q, replace), p.err
+}
+
+func (p *subLinkPlanner) replace(original querytree.Expr) querytree.Expr {
+	switch original.(type) {
+	case *querytree.ColumnRef, *querytree.Const, *querytree.SubPlan:
+		return original
+	}
+	e := querytree.MapChildren(original, p.replace)
+	link, ok := e.(*querytree.SubLink)
+	if !ok || p.err != nil {
+		return e
+	}
+	// A grouping key is recognized in the other expressions by being equal.
+	if i := slices.IndexFunc(p.links, func(other querytree.Expr) bool { return querytree.Equal(other, original) }); i >= 0 {
+		return p.calls[i]
+	}
+	call, err := p.planSubLink(link)
+	if p.err = err; err != nil {
+		return e
+	}
+	if p.source.GroupingSets != nil && !isVolatile(original) {
+		p.links, p.calls = append(p.links, original), append(p.calls, call)
+	}
+	return call
+}
+
+func (l *level) planSubLink(link *querytree.SubLink) (*querytree.SubPlan, error) {
+	q, fraction, simpleExists := link.Query, 0.0, false
+	switch link.Kind {
+	case querytree.ExistsLink:
+		q, simpleExists = withoutResult(q)
+		fraction = 1
+	case querytree.AnyLink, querytree.AllLink:
+		fraction = 0.5
+	}
+	outer := querytree.OuterColumns(q)
+	call := &querytree.SubPlan{Kind: link.Kind, Test: link.Test, Columns: link.Columns, Result: link.Result, Bindings: l.bindingsFor(link, outer)}
+	l.params += len(call.Bindings)
+	sub, err := l.planLevel(q, request{parent: l, fraction: fraction})
+	if err != nil {
+		return nil, err
+	}
+	root, params := sub.bestPlan(fraction), sub.paramsOf(outer)
+	l.countLoopParams(root)
+
+	scansRows := link.Kind == querytree.AnyLink || link.Kind == querytree.AllLink
+	if call.Bindings == nil && !scansRows {
+		call.Plan = l.addInitPlan(root, params, l.newParams(max(len(link.Columns), 1)))
+		l.priceCall(call, root)
+		l.initCost += call.StartupCost + call.CallCost
+		test := l.Settings.Expr(link.Test, nil)
+		l.initCost -= test.Startup + test.PerRow
+		call.StartupCost, call.CallCost = test.Startup, test.PerRow
+		return call, nil
+	}
+	if call.Bindings == nil {
+		call.Hashed = link.Kind == querytree.AnyLink && l.fitsInHashTable(root) && l.hashableTest(call)
+		if !call.Hashed && l.Settings.EnableMaterial && !keepsRows(root) {
+			root = l.materialize(root)
+		}
+	}
+	l.enterCall(call, root, params)
+	if simpleExists && link.Bindings == nil {
+		err = l.planHashedExists(call, q, outer)
+	}
+	return call, err
+}
+
+// bindingsFor returns the values that a sublink's query takes from this level's current row.
+func (l *level) bindingsFor(link *querytree.SubLink, outer []*querytree.ColumnRef) []querytree.Binding {
+	var bindings []querytree.Binding
+	for _, ref := range outer {
+		if i := slices.IndexFunc(link.Bindings, func(b querytree.Binding) bool { return b.ID == ref.ID }); i >= 0 {
+			bindings = append(bindings, link.Bindings[i])
+		} else if l.owns(ref.ID) {
+			bindings = append(bindings, querytree.Binding{ID: ref.ID, Value: ref})
+		}
+	}
+	return bindings
+}
+
+// enterCall enters the subplan that a call runs, and gives the call its costs.
+func (l *level) enterCall(call *querytree.SubPlan, root *plan.Node, params []querytree.ColumnID) {
+	l.params += len(call.Columns)
+	call.Plan = l.addSubPlan(&plan.SubPlan{Name: "SubPlan " + strconv.Itoa(len(l.subPlans)+1), Root: root, Params: params})
+	l.priceCall(call, root)
+}
+
+// addInitPlan enters a subplan that runs once for the level, and returns its index.
+func (l *level) addInitPlan(root *plan.Node, params []querytree.ColumnID, results []string) int {
+	name := "InitPlan " + strconv.Itoa(len(l.subPlans)+1) + " (returns " + strings.Join(results, ",") + ")"
+	index := l.addSubPlan(&plan.SubPlan{Name: name, Root: root, Params: params, Results: results})
+	l.initPlans = append(l.initPlans, index)
+	return index
+}
+
+// priceCall sets the costs of a call, by how much of the plan's result it reads and how often.
+func (l *level) priceCall(call *querytree.SubPlan, root *plan.Node) {
+	c := l.Settings.Expr(call.Test, nil)
+	run, comparisons := root.TotalCost-root.StartupCost, root.Rows*l.Settings.CPUOperatorCost
+	switch {
+	case call.Hashed:
+		c.Startup += root.TotalCost + comparisons
+	case call.Kind == querytree.ExistsLink:
+		c.PerRow += run / cost.ClampRows(root.Rows)
+	case call.Kind == querytree.AnyLink || call.Kind == querytree.AllLink:
+		c.PerRow += (run + comparisons) / 2
+	default:
+		c.PerRow += run
+	}
+	switch {
+	case call.Hashed:
+	case call.Bindings == nil && keepsRows(root):
+		c.Startup += root.StartupCost
+	default:
+		c.PerRow += root.StartupCost
+	}
+	call.StartupCost, call.CallCost = c.Startup, c.PerRow
+}
+
+// keepsRows reports whether a node can yield its rows again without computing them again.
+func keepsRows(n *plan.Node) bool {
+	switch op := n.Op.(type) {
+	case *plan.Materialize, *plan.FunctionScan, *plan.CTEScan, *plan.WorkTableScan:
+		return true
+	case *plan.Sort:
+		return op.Presorted == 0
+	}
+	return false
+}
+
+func (l *level) materialize(in *plan.Node) *plan.Node {
+	c := cost.Cost{Startup: in.StartupCost, Total: in.TotalCost + 2*l.Settings.CPUOperatorCost*in.Rows}
+	n := &plan.Node{Op: &plan.Materialize{}, Inputs: []*plan.Node{in}, StartupCost: c.Startup, TotalCost: c.Total, Rows: in.Rows, Width: in.Width}
+	n.InitPlans, in.InitPlans = in.InitPlans, nil
+	for _, b := range in.Output {
+		n.Output = append(n.Output, querytree.Binding{ID: b.ID, Value: namedSlot(0, b.ID, b.Value).ref})
+	}
+	if l.Why {
+		n.Why = &plan.Why{Costs: []plan.CostPart{costPart("input", in.TotalCost), costPart("keeping rows", c.Total-in.TotalCost)}}
+	}
+	return n
+}
+
+func (l *level) fitsInHashTable(root *plan.Node) bool {
+	return cost.Bytes(root.Rows, root.Width) <= l.Settings.HashMemory()
+}
+
+// hashableTest reports whether each part of an ANY's test is a hashable equality of an outer value with one of the subquery's.
+func (l *level) hashableTest(call *querytree.SubPlan) bool {
+	inner := func(id querytree.ColumnID) bool {
+		return slices.ContainsFunc(call.Columns, func(c querytree.Column) bool { return c.ID == id })
+	}
+	for _, condition := range querytree.Conjuncts(call.Test) {
+		equality := l.hashableEquality(condition)
+		if equality == nil || reads(equality.Args[0], inner) || reads(equality.Args[1], l.owns) {
+			return false
+		}
+	}
+	return true
+}
+
+// hashableEquality returns a condition as an equality that a hash table can answer, NULLs included, or nil.
+func (st *statement) hashableEquality(condition querytree.Expr) *querytree.OpCall {
+	call, ok := condition.(*querytree.OpCall)
+	if !ok || len(call.Args) != 2 || !call.Op.Function.Strict || call.Op.Function.Volatility == catalog.Volatile || !st.hashes(call.Op, call.Args[0].Type()) {
+		return nil
+	}
+	return call
+}
+
+// reads reports whether e, or a subquery in it, reads a column that matches.
+func reads(e querytree.Expr, matches func(querytree.ColumnID) bool) bool {
+	if ref, ok := e.(*querytree.ColumnRef); ok {
+		return matches(ref.ID)
+	}
+	return slices.ContainsFunc(querytree.FreeColumns(e), func(ref *querytree.ColumnRef) bool { return matches(ref.ID) })
+}

@@ -1,0 +1,57 @@
+// Package planner chooses the plan for a query, by PostgreSQL 15's plan space and costs.
+//
+// [Plan] is the whole stage. Three parts of it can be replaced through [JoinOptions], in any
+// combination: the [Enumerator] that searches join orders, the [Estimator] that counts the rows of
+// sub-joins, and the [CostModel] that compares them.
+package planner
+
+import (
+	"context"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner/internal/paths"
+	"github.com/qopt/qopt/planner/internal/upper"
+	"github.com/qopt/qopt/planner/plan"
+	"github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/selectivity"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+// Options is what planning needs besides the query. Only Env is required.
+type Options struct {
+	// Env has the catalog, in which every table is looked up again by its id.
+	Env *catalog.Env
+	// Settings is nil for PostgreSQL's defaults.
+	Settings *cost.Settings
+	// Registry is nil for the built-in estimators and support functions alone.
+	Registry *selectivity.Registry
+	// Evaluate computes stable expressions, such as now(), for the sake of estimates.
+	Evaluate func(querytree.Expr) (datum.Value, error)
+	Joins    JoinOptions
+	// Why gives each node a plan.Why.
+	Why bool
+}
+
+// Plan returns the cheapest plan that it finds for a query whose views and rules have been applied.
+// The query need not have been simplified.
+func Plan(ctx context.Context, q *querytree.Query, options Options) (*plan.Statement, error) {
+	if options.Env == nil || options.Env.Catalog == nil {
+		return nil, sqlerr.New(sqlerr.InvalidParameterValue, "planning needs a catalog in Options.Env")
+	}
+	if options.Settings == nil {
+		defaults := cost.Defaults()
+		options.Settings = &defaults
+	}
+	return upper.Plan(&paths.Statement{
+		Context:  ctx,
+		Settings: options.Settings,
+		Estimation: selectivity.Options{
+			Catalog: options.Env.Catalog, Registry: options.Registry, Env: options.Env, Evaluate: options.Evaluate,
+		},
+		IDs:      querytree.IDsAfter(q),
+		Strategy: options.Joins.strategy(),
+		Why:      options.Why,
+	}, q)
+}
