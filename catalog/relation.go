@@ -246,3 +246,13 @@ func (r *Relation) SelectRule() *Rule {
 	}
 	return nil
 }
+
+// Index returns one of the relation's indexes by its id, or nil.
+func (r *Relation) Index(id ID) *Index {
+	for _, index := range r.Indexes {
+		if index.ID == id {
+			return index
+		}
+	}
+	return nil
+}
