@@ -1,0 +1,26 @@
+package snapshot
+
+// Setting is a server's value for one of the planner's settings, as SHOW prints it.
+type Setting struct{ Name, Value string }
+
+// plannerSettings are the settings that a snapshot records, and the only ones that it may bring.
+var plannerSettings = []string{
+	"seq_page_cost", "random_page_cost", "cpu_tuple_cost", "cpu_index_tuple_cost", "cpu_operator_cost",
+	"work_mem", "hash_mem_multiplier", "effective_cache_size", "recursive_worktable_factor",
+	"enable_bitmapscan", "enable_hashagg", "enable_hashjoin", "enable_incremental_sort", "enable_indexonlyscan",
+	"enable_indexscan", "enable_material", "enable_memoize", "enable_mergejoin", "enable_nestloop",
+	"enable_partition_pruning", "enable_seqscan", "enable_sort", "constraint_exclusion",
+	"from_collapse_limit", "join_collapse_limit",
+	"geqo", "geqo_threshold", "geqo_effort", "geqo_pool_size", "geqo_generations", "geqo_selection_bias", "geqo_seed",
+	"default_statistics_target", "search_path", "TimeZone",
+}
+
+func (f *File) settings() []Setting {
+	var settings []Setting
+	for _, name := range plannerSettings {
+		if value, ok := f.Settings[name]; ok {
+			settings = append(settings, Setting{name, value})
+		}
+	}
+	return settings
+}
