@@ -14,12 +14,8 @@ import (
 	"github.com/qopt/qopt/sqlerr"
 )
 
-const (
-	// connectTimeout applies unless the URL or PGCONNECT_TIMEOUT sets one.
-	connectTimeout = 15 * time.Second
-
-	unableToConnect = sqlerr.Code("08001")
-)
+// connectTimeout applies unless the URL or PGCONNECT_TIMEOUT sets one.
+const connectTimeout = 15 * time.Second
 
 // IsURL reports whether the text names a server.
 func IsURL(text string) bool {
@@ -42,7 +38,7 @@ func Connect(ctx context.Context, url string) (*pgx.Conn, error) {
 	config, err := pgx.ParseConfig(url)
 	if err != nil {
 		// The driver's message may quote pieces of the URL.
-		return nil, sqlerr.New(unableToConnect, "invalid connection URL %s", Redact(url)).
+		return nil, sqlerr.New(sqlerr.UnableToConnect, "invalid connection URL %s", Redact(url)).
 			WithHint("Write postgres://user@host:port/database, with special characters percent-encoded, and check the PG* variables.")
 	}
 	if config.ConnectTimeout == 0 {
@@ -73,7 +69,7 @@ func Error(err error, failed string) *sqlerr.Error {
 	case errors.Is(err, context.Canceled):
 		return sqlerr.From(err)
 	}
-	return sqlerr.Wrap(unableToConnect, err, "%s", failed)
+	return sqlerr.Wrap(sqlerr.UnableToConnect, err, "%s", failed)
 }
 
 // ReadOnly connects and runs work in one read-only transaction, which sees one state of the database.
