@@ -230,6 +230,9 @@ func (d *detailer) upper() {
 	case *plan.Aggregate:
 		d.aggregate(op)
 		return
+	case *plan.WindowAgg:
+		d.condition("Run Condition", d.scope.node.Filter)
+		return
 	case *plan.Hash:
 		if d.work().Loops > 0 {
 			d.line("Batches: 1  Memory Usage: %dkB", d.kilobytes())

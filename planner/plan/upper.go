@@ -57,7 +57,8 @@ type GroupingSet struct {
 	Resort bool
 }
 
-// WindowAgg computes the calls of one window over input that is sorted for it.
+// WindowAgg computes the calls of one window over input that is sorted for it. Its Filter
+// holds run conditions: bounds on the results of this window or of those below it.
 type WindowAgg struct {
 	PartitionBy, OrderBy []SortKey
 	Frame                querytree.Frame

@@ -15,6 +15,8 @@ type request struct {
 	fraction float64
 	// recursion is set for the query of a recursive CTE.
 	recursion *commonTable
+	// runConditions are to be tested after the query's windows.
+	runConditions []querytree.Expr
 }
 
 // level plans one query.
@@ -31,6 +33,8 @@ type level struct {
 	// unsharedKeys are sort keys that the join tree's equivalences know nothing of.
 	unsharedKeys []unsharedKey
 	operands     int
+	// pushedConditions has the run conditions for each subquery.
+	pushedConditions map[*querytree.Query][]querytree.Expr
 
 	initPlans []int
 	initCost  float64
@@ -59,6 +63,7 @@ func (st *statement) planLevel(q *querytree.Query, r request) (*level, error) {
 	if l.query = planned; planned.Modify != nil {
 		l.query, change = l.splitModify(planned)
 	}
+	l.query = l.pushRunConditions(l.query)
 	l.estimateBounds()
 
 	if r.recursion != nil || needsSetOperationNodes(l.query) {
@@ -252,7 +257,7 @@ func (l *level) paramsOf(outer []*querytree.ColumnRef) []querytree.ColumnID {
 
 // Query implements paths.Subqueries.
 func (l *level) Query(q *querytree.Query, fraction float64) (*paths.Subquery, error) {
-	sub, err := l.planLevel(q, request{parent: l, fraction: fraction})
+	sub, err := l.planLevel(q, request{parent: l, fraction: fraction, runConditions: l.pushedConditions[q]})
 	if err != nil {
 		return nil, err
 	}

@@ -110,7 +110,7 @@ func (l *level) planWindows(windows []*window, input *stage, out *layout) (*stag
 			continue
 		}
 		for i, w := range windows {
-			s = l.windowAgg(l.inOrder(s, w.ordering), w, layouts[i])
+			s = l.windowAgg(l.inOrder(s, w.ordering), w, layouts[i], i == len(windows)-1)
 		}
 		result.offer(s)
 	}
@@ -138,12 +138,16 @@ func (l *level) inOrder(in *step, by ordering) *step {
 	return l.sort(in, by, 0)
 }
 
-func (l *level) windowAgg(in *step, w *window, out *layout) *step {
+func (l *level) windowAgg(in *step, w *window, out *layout, last bool) *step {
 	s := l.computing(in, out, func(*step) (*plan.Node, *layout) {
 		op := &plan.WindowAgg{PartitionBy: in.out.sortKeys(w.PartitionBy), OrderBy: in.out.sortKeys(w.OrderBy), Frame: w.Frame}
 		var visible *layout
 		op.Calls, visible = in.out.compute(w.calls, l.IDs)
-		return nodeOver(op, in), visible
+		n := nodeOver(op, in)
+		if last {
+			n.Filter = visible.readAll(l.runConditions)
+		}
+		return n, visible
 	})
 	var calls cost.Eval
 	for _, e := range w.calls {

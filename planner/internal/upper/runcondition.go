@@ -1,0 +1,128 @@
+package upper
+
+import (
+	"slices"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/querytree"
+)
+
+// A run condition bounds a window function whose value only rises, or only falls, within a partition:
+//
+//	SELECT * FROM (SELECT rank() OVER (ORDER BY a) AS place FROM t) s WHERE place <= 3
+//
+// It moves from the outer query to the subquery's last WindowAgg. As in PostgreSQL it is then neither
+// charged for nor taken to reduce the rows.
+
+// pushRunConditions returns the query without the conditions that its subqueries will test.
+func (l *level) pushRunConditions(q *querytree.Query) *querytree.Query {
+	if q.Where == nil {
+		return q
+	}
+	entries := appendWindowedEntries(nil, q.From...)
+	if entries == nil {
+		return q
+	}
+	l.pushedConditions = map[*querytree.Query][]querytree.Expr{}
+	kept := slices.DeleteFunc(querytree.Conjuncts(q.Where), func(condition querytree.Expr) bool {
+		return slices.ContainsFunc(entries, func(entry *querytree.RangeEntry) bool { return l.pushRunCondition(condition, entry) })
+	})
+	changed := *q
+	changed.Where = querytree.AndOf(kept...)
+	return &changed
+}
+
+// appendWindowedEntries finds the subqueries whose rows may be filtered right after their windows, and are never padded with NULLs.
+func appendWindowedEntries(entries []*querytree.RangeEntry, items ...querytree.FromItem) []*querytree.RangeEntry {
+	for _, item := range items {
+		switch item := item.(type) {
+		case *querytree.FromList:
+			entries = appendWindowedEntries(entries, item.Items...)
+		case *querytree.Join:
+			if item.Kind != querytree.RightJoin && item.Kind != querytree.FullJoin {
+				entries = appendWindowedEntries(entries, item.Left)
+			}
+			if item.Kind == querytree.RightJoin || item.Kind == querytree.InnerJoin {
+				entries = appendWindowedEntries(entries, item.Right)
+			}
+		case *querytree.RangeEntry:
+			source, ok := item.Source.(*querytree.SubquerySource)
+			if !ok || source.Barrier {
+				continue
+			}
+			if q := source.Query; len(q.Windows) > 0 && !q.DistinctOn && q.Limit == nil && q.Offset == nil {
+				entries = append(entries, item)
+			}
+		}
+	}
+	return entries
+}
+
+// pushRunCondition hands an entry the run condition that a condition implies, if any, and reports whether that replaces it.
+func (l *level) pushRunCondition(condition querytree.Expr, entry *querytree.RangeEntry) bool {
+	test, ok := condition.(*querytree.OpCall)
+	if !ok || len(test.Args) != 2 {
+		return false
+	}
+	q := entry.Source.(*querytree.SubquerySource).Query
+	member, ordered := l.catalog.Membership(test.Op, catalog.BTree)
+	for side, arg := range test.Args {
+		call := windowCallBehind(arg, entry, q)
+		if call == nil || !ordered || !isFixed(test.Args[1-side]) {
+			continue
+		}
+		rises, falls := trendOf(call, q.Windows[call.Window])
+		// stop is the test that, once failed, fails for the rest of the partition.
+		stop := catalog.LessOrEqual
+		if rises == (side == 1) {
+			stop = catalog.GreaterOrEqual
+		}
+		pushed := &querytree.OpCall{Op: test.Op, Args: slices.Clone(test.Args), Result: test.Result}
+		pushed.Args[side] = call
+		switch strategy := member.Strategy; {
+		case !rises && !falls:
+			return false
+		case rises && falls, strategy != catalog.Equal && (strategy < catalog.Equal) == (stop == catalog.LessOrEqual):
+			l.pushedConditions[q] = append(l.pushedConditions[q], pushed)
+			return true
+		case strategy == catalog.Equal:
+			if pushed.Op = l.catalog.Operator(member.Family.Operator(stop, member.Left, member.Right)); pushed.Op != nil {
+				l.pushedConditions[q] = append(l.pushedConditions[q], pushed)
+			}
+		}
+	}
+	return false
+}
+
+// windowCallBehind returns the call that e reads from a subquery, or nil.
+func windowCallBehind(e querytree.Expr, entry *querytree.RangeEntry, q *querytree.Query) *querytree.WindowCall {
+	ref, ok := e.(*querytree.ColumnRef)
+	if !ok {
+		return nil
+	}
+	i := slices.IndexFunc(entry.Columns, func(c querytree.Column) bool { return c.ID == ref.ID })
+	if i < 0 || querytree.HasSubLink(q.Targets[i].Expr) || isVolatile(q.Targets[i].Expr) {
+		return nil
+	}
+	call, _ := q.Targets[i].Expr.(*querytree.WindowCall)
+	return call
+}
+
+// isFixed reports whether e has one value throughout the statement.
+func isFixed(e querytree.Expr) bool {
+	return !isVolatile(e) && !querytree.HasSubLink(e) && querytree.FreeColumns(e) == nil
+}
+
+// trendOf reports whether a call's value never falls, and whether it never rises, within a partition.
+func trendOf(call *querytree.WindowCall, w *querytree.Window) (rises, falls bool) {
+	switch call.Func.Window {
+	case catalog.RowNumber, catalog.Rank, catalog.DenseRank:
+		return true, false
+	}
+	if call.Func.Support != "int8inc_support" {
+		return false, false
+	}
+	// A count grows with its frame.
+	allPeers := len(w.OrderBy) == 0
+	return allPeers || w.Frame.Start.Kind == querytree.UnboundedPreceding, allPeers || w.Frame.End.Kind == querytree.UnboundedFollowing
+}
