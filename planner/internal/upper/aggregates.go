@@ -7,7 +7,6 @@ import (
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/planner/cost"
 	"github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/selectivity"
 )
 
 // collectCalls finds the distinct aggregate and GROUPING calls in expressions.
@@ -109,9 +108,9 @@ func stateSpace(call *querytree.Aggregate) int {
 	case definition.Transition != nil && definition.Transition.Name == "array_append":
 		size = growingArray
 	case len(call.Args) > 0 && call.Args[0].Type() == state:
-		size = selectivity.TypeWidth(state, querytree.ModifierOf(call.Args[0]))
+		size = state.TypicalWidth(querytree.ModifierOf(call.Args[0]))
 	default:
-		size = selectivity.TypeWidth(state, 0)
+		size = state.TypicalWidth(0)
 	}
 	return cost.Align(size) + allocationHeader
 }

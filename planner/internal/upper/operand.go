@@ -60,7 +60,7 @@ func (l *level) planLeaf(q *querytree.Query, flag querytree.Expr, fraction float
 		if _, isColumn := exprs[i].(*querytree.ColumnRef); isColumn && !sub.combines {
 			columns.width += sub.joins.Width(exprs[i])
 		} else {
-			columns.width += selectivity.TypeWidth(c.Type, c.Modifier)
+			columns.width += c.Type.TypicalWidth(c.Modifier)
 		}
 	}
 	in := sub.result.CheapestFor(fraction).Builder.(*step)

@@ -100,7 +100,7 @@ func (l *level) newOperation(entry *querytree.RangeEntry, fraction float64) *ope
 	o := &operation{level: l, SetOpSource: entry.Source.(*querytree.SetOpSource), out: &layout{}, fraction: fraction}
 	for i, c := range entry.Columns {
 		o.out.slots = append(o.out.slots, namedSlot(c.ID, c.ID, c.Ref()))
-		o.out.width += selectivity.TypeWidth(c.Type, c.Modifier)
+		o.out.width += c.Type.TypicalWidth(c.Modifier)
 		if o.Orderings != nil {
 			o.keys = append(o.keys, querytree.SortKey{Target: c.ID, Ordering: o.Orderings[i]})
 		}
@@ -199,7 +199,6 @@ func (o *operation) planComparison() (*step, error) {
 	s := o.above(in, func() plan.Operator {
 		return &plan.SetOp{Kind: o.Kind, All: o.All, Strategy: strategy, Keys: flagged.sortKeys(o.keys), Flag: flag.ID}
 	})
-	s.out = &layout{slots: o.out.slots, width: flagged.width}
 	s.compareKeys(o.Settings, len(o.keys))
 	s.Rows = rows
 	why := s.deriveRows()

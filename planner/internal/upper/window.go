@@ -7,7 +7,6 @@ import (
 	"github.com/qopt/qopt/planner/cost"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/selectivity"
 	"github.com/qopt/qopt/sqlerr"
 )
 
@@ -122,7 +121,7 @@ func (l *level) withResults(in *layout, calls []querytree.Expr) *layout {
 	out := &layout{slots: slices.Clone(in.slots), cost: in.cost, width: in.width}
 	for _, call := range calls {
 		l.addValue(out, call)
-		out.width += selectivity.TypeWidth(call.Type(), 0)
+		out.width += call.Type().TypicalWidth(0)
 	}
 	return out
 }
