@@ -83,5 +83,10 @@ func init() {
 	Char.Order, Char.Hasher = compareUnpadded, hashUnpadded
 	Bytea.Input, Bytea.Output = parseBytea, appendBytea
 
-	//DATES
+	Date.Input, Date.Output = parseDate, appendDate
+	Time.Input, Time.Output = parseTime, appendTime
+	Timestamp.Input, Timestamp.Output = timestampParser(false), appendTimestamp
+	TimestampTZ.Input, TimestampTZ.Output = timestampParser(true), appendTimestampTZ
+	IntervalType.Input, IntervalType.Output = parseInterval, appendInterval
+	IntervalType.Order, IntervalType.Hasher = compareIntervals, hashInterval
 }

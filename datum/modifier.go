@@ -1,6 +1,9 @@
 package datum
 
-import "github.com/qopt/qopt/sqlerr"
+import (
+	"github.com/qopt/qopt/internal/calendar"
+	"github.com/qopt/qopt/sqlerr"
+)
 
 // Limits and layouts of PostgreSQL's typmods.
 const (
@@ -132,4 +135,23 @@ func intervalModifier(args []int) (Modifier, error) {
 		precision = min(args[1], maxTimePrecision)
 	}
 	return ModifierFor(int32(fields<<16 | precision)), nil
+}
+
+// Fit rounds, pads or cuts a value to a modifier. Only an explicit cast may cut more than spaces from a string.
+func (t *Type) Fit(v Value, modifier Modifier, explicit bool) (Value, error) {
+	if modifier == 0 || v.IsNull() {
+		return v, nil
+	}
+	switch t {
+	case Varchar, Char:
+		return t.fitString(v.Text(), modifier, explicit)
+	case Numeric:
+		d, err := v.Numeric().fit(modifier)
+		return NumericValue(d), err
+	case Time, Timestamp, TimestampTZ:
+		return fitTime(v.Int(), modifier), nil
+	case IntervalType:
+		return fitInterval(calendar.Interval(v.Interval()), modifier), nil
+	}
+	return v, nil
 }

@@ -1,19 +1,46 @@
 // Package builtin fills a catalog with PostgreSQL's built-in types, functions, operators, casts and aggregates.
+//
+// Each subpackage enters one group of them, in the notation of package define.
 package builtin
 
 import (
+	"sync"
+
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/builtin/aggregates"
+	"github.com/qopt/qopt/internal/builtin/dates"
+	"github.com/qopt/qopt/internal/builtin/define"
+	"github.com/qopt/qopt/internal/builtin/numbers"
+	"github.com/qopt/qopt/internal/builtin/ordering"
+	"github.com/qopt/qopt/internal/builtin/system"
 )
 
+// groups are in the order in which they depend on each other.
+var groups = []func(*define.Registry){
+	numbers.Register,
+	dates.Register,
+	system.Register,
+	ordering.Register,
+	aggregates.Register,
+}
+
+// original is never changed: every database starts from a clone.
+var original = sync.OnceValue(build)
+
+func build() *catalog.Catalog {
+	r := define.NewRegistry(append(supportedTypes(), opaqueTypes()...))
+	for _, register := range groups {
+		register(r)
+	}
+	r.Catalog.PutSchema("public")
+	return r.Finish()
+}
+
 // Catalog returns a new catalog with the built-in objects and an empty schema public.
-func Catalog() *catalog.Catalog { return catalog.New() }
-
-// LacksFunction reports whether PostgreSQL has functions of that name and qopt has none.
-func LacksFunction(name string) bool { return name == "to_tsvector" }
-
-// LacksOperator reports whether PostgreSQL has operators of that name and qopt has none.
-func LacksOperator(name string) bool { return name == "->" }
+func Catalog() *catalog.Catalog { return original().Clone() }
 
 // RelationNames resolves regclass values in a catalog.
-func RelationNames(*catalog.Catalog, []string) datum.RelationNames { return nil }
+func RelationNames(c *catalog.Catalog, searchPath []string) datum.RelationNames {
+	return system.RelationNames{Catalog: c, SearchPath: searchPath}
+}

@@ -46,3 +46,19 @@ func Qualified(schema, name string) string {
 
 // Literal returns a string constant for a server whose standard_conforming_strings is on.
 func Literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
+
+// Fold lowers the ASCII letters, as SQL does to an unquoted name and the C locale to any text.
+func Fold(text string) string {
+	for i := range len(text) {
+		if text[i]-'A' <= 'Z'-'A' {
+			folded := []byte(text)
+			for j := i; j < len(folded); j++ {
+				if folded[j]-'A' <= 'Z'-'A' {
+					folded[j] += 'a' - 'A'
+				}
+			}
+			return string(folded)
+		}
+	}
+	return text
+}

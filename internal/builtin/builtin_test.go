@@ -1,0 +1,11 @@
+package builtin
+
+import "testing"
+
+func TestBuild(t *testing.T) { Catalog() }
+
+func BenchmarkBuild(b *testing.B) {
+	for b.Loop() {
+		build()
+	}
+}
