@@ -9,17 +9,23 @@ import (
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/internal/builtin/aggregates"
+	"github.com/qopt/qopt/internal/builtin/arrays"
 	"github.com/qopt/qopt/internal/builtin/dates"
 	"github.com/qopt/qopt/internal/builtin/define"
 	"github.com/qopt/qopt/internal/builtin/numbers"
 	"github.com/qopt/qopt/internal/builtin/ordering"
+	"github.com/qopt/qopt/internal/builtin/patterns"
 	"github.com/qopt/qopt/internal/builtin/system"
+	"github.com/qopt/qopt/internal/builtin/texts"
 )
 
 // groups are in the order in which they depend on each other.
 var groups = []func(*define.Registry){
 	numbers.Register,
 	dates.Register,
+	texts.Register,
+	patterns.Register,
+	arrays.Register,
 	system.Register,
 	ordering.Register,
 	aggregates.Register,

@@ -1,0 +1,217 @@
+package patterns
+
+import (
+	"strings"
+	"unicode/utf8"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/builtin/define"
+)
+
+// request is a call of a regexp_ function, with defaults for the parameters that its overload lacks.
+type request struct {
+	*regex
+	text, replacement string
+	// from is the offset at which to search. Occurrence counts matches from 1, and is 0 for all.
+	from, occurrence int
+	group            int
+	atEnd            bool
+}
+
+// regexFunction describes a function's overloads, which take the string, the pattern and then
+// from required to all of the parameters.
+type regexFunction struct {
+	name       string
+	parameters []string
+	required   int
+	result     string
+	// global allows the flag g.
+	global bool
+	eval   func(q request) datum.Value
+}
+
+func registerRegexFunctions(r *define.Registry) {
+	flags := []string{"flags"}
+	for _, f := range []regexFunction{
+		{"substring", nil, 0, "text", false, func(q request) datum.Value { return q.substring(q.text) }},
+		{"regexp_like", flags, 0, "bool", false, func(q request) datum.Value { return datum.BoolValue(q.plain.MatchString(q.text)) }},
+		{"regexp_match", flags, 0, "_text", false, request.firstGroups},
+		{"regexp_matches", nil, 0, "setof _text rows=1", true, request.allGroups},
+		{"regexp_matches", flags, 1, "setof _text rows=10", true, request.allGroups},
+		{"regexp_count", []string{"start", "flags"}, 0, "int4", false, request.count},
+		{"regexp_instr", []string{"start", "n", "endoption", "flags", "subexpr"}, 0, "int4", false, request.position},
+		{"regexp_substr", []string{"start", "n", "flags", "subexpr"}, 0, "text", false, func(q request) datum.Value { return q.chosen().group(q.text, q.group) }},
+		{"regexp_replace", []string{"replacement", "flags"}, 2, "text", true, request.replace},
+		{"regexp_replace", []string{"replacement", "start", "occurrence", "flags"}, 1, "text", true, request.replace},
+		{"regexp_split_to_array", flags, 0, "_text", false, request.split},
+		{"regexp_split_to_table", flags, 0, "setof text", false, request.split},
+	} {
+		signature := f.name + "(text, text"
+		for count := 0; count <= len(f.parameters); count++ {
+			if count >= f.required {
+				r.Func(signature+") "+f.result, f.implement())
+			}
+			if count < len(f.parameters) && (f.parameters[count] == "flags" || f.parameters[count] == "replacement") {
+				signature += ", text"
+			} else {
+				signature += ", int4"
+			}
+		}
+	}
+}
+
+// implement returns the function. One that returns a set is computed as an array.
+func (f regexFunction) implement() define.Impl {
+	impl := define.PerSite(func(*catalog.Call) define.Impl {
+		compile := define.Memo(compileRegex)
+		return define.Raw(func(_ *catalog.Call, args []datum.Value) (datum.Value, error) {
+			q, err := f.read(args, compile)
+			if err != nil {
+				return datum.Null(), err
+			}
+			return f.eval(q), nil
+		})
+	})
+	if !strings.HasPrefix(f.result, "setof") {
+		return impl
+	}
+	return define.Set(func(call *catalog.Call, args []datum.Value) ([]datum.Value, error) {
+		list, err := impl.Eval(call, args)
+		if err != nil {
+			return nil, err
+		}
+		return list.Array().Elements, nil
+	})
+}
+
+func (f regexFunction) read(args []datum.Value, compile func(source) (*regex, error)) (q request, err error) {
+	q.text, q.occurrence = args[0].Text(), -1
+	s := source{pattern: args[1].Text()}
+	for i, arg := range args[2:] {
+		name, n := f.parameters[i], int(arg.Int())
+		valid := n >= 0
+		switch name {
+		case "flags":
+			s.flags = arg.Text()
+		case "replacement":
+			q.replacement = arg.Text()
+		case "start":
+			q.from, valid = startOffset(q.text, n), n > 0
+		case "n", "occurrence":
+			q.occurrence, valid = n, n > 0 || n == 0 && name == "occurrence"
+		case "endoption":
+			q.atEnd, valid = n == 1, n == 0 || n == 1
+		case "subexpr":
+			q.group = n
+		}
+		if !valid {
+			return q, define.Invalid(`invalid value for parameter "%s": %d`, name, n)
+		}
+	}
+	switch global := strings.Contains(s.flags, "g"); {
+	case global && !f.global:
+		return q, define.Invalid(`%s() does not support the "global" option`, f.name)
+	case q.occurrence < 0 && global:
+		q.occurrence = 0
+	case q.occurrence < 0:
+		q.occurrence = 1
+	}
+	if q.regex, err = compile(s); err == nil && q.group == 1 {
+		q.group = min(q.plain.NumSubexp(), 1)
+	}
+	return q, err
+}
+
+// startOffset converts a character's position. It is past the text's end if that is.
+func startOffset(text string, position int) int {
+	for offset := range text + " " {
+		if position--; position <= 0 {
+			return offset
+		}
+	}
+	return len(text) + 1
+}
+
+// wanted lists the match with the request's number, or all.
+func (q request) wanted() (matches []match) {
+	seen := 0
+	for m := range q.all(q.text, q.from) {
+		if seen++; seen == q.occurrence {
+			return []match{m}
+		} else if q.occurrence == 0 {
+			matches = append(matches, m)
+		}
+	}
+	return matches
+}
+
+func (q request) chosen() match { return append(q.wanted(), nil)[0] }
+
+func (q request) firstGroups() datum.Value {
+	if m := q.chosen(); m != nil {
+		return m.groups(q.text)
+	}
+	return datum.Null()
+}
+
+func (q request) allGroups() datum.Value {
+	var rows []datum.Value
+	for _, m := range q.wanted() {
+		rows = append(rows, m.groups(q.text))
+	}
+	return datum.ArrayValue(rows)
+}
+
+func (q request) count() datum.Value {
+	q.occurrence = 0
+	return datum.IntValue(int64(len(q.wanted())))
+}
+
+func (q request) position() datum.Value {
+	m := q.chosen()
+	if m.group(q.text, q.group).IsNull() {
+		return datum.IntValue(0)
+	}
+	offset := m[2*q.group]
+	if q.atEnd {
+		offset = m[2*q.group+1]
+	}
+	return datum.IntValue(int64(utf8.RuneCountInString(q.text[:offset]) + 1))
+}
+
+func (q request) replace() datum.Value {
+	var result strings.Builder
+	done := 0
+	for _, m := range q.wanted() {
+		result.WriteString(q.text[done:m[0]])
+		done = m[1]
+		for i := 0; i < len(q.replacement); i++ {
+			n := -1
+			if q.replacement[i] == '\\' && i+1 < len(q.replacement) {
+				n = strings.IndexByte(`&123456789\`, q.replacement[i+1])
+			}
+			if n >= 0 {
+				i++
+			}
+			if n >= 0 && n <= 9 {
+				result.WriteString(m.group(q.text, n).Text())
+			} else {
+				result.WriteByte(q.replacement[i])
+			}
+		}
+	}
+	return datum.TextValue(result.String() + q.text[done:])
+}
+
+// split ignores an empty match at either end of the text, or directly after another match.
+func (q request) split() datum.Value {
+	var fields []datum.Value
+	done := 0
+	for m := range q.all(q.text, 0) {
+		if m[1] > done && m[0] < len(q.text) {
+			fields, done = append(fields, datum.TextValue(q.text[done:m[0]])), m[1]
+		}
+	}
+	return datum.ArrayValue(append(fields, datum.TextValue(q.text[done:])))
+}
