@@ -18,7 +18,7 @@ type comparison struct {
 }
 
 func (c *compiler) comparison(f *catalog.Function, left, right querytree.Expr) *comparison {
-	return &comparison{left: c.expr(left), right: c.expr(right), test: f.Compares, order: naturalOrder(comparedType(f, left.Type()))}
+	return &comparison{left: c.expr(left), right: c.expr(right), test: f.Compares, order: NaturalOrder(comparedType(f, left.Type()))}
 }
 
 func (c *comparison) operands(b *Batch, rows datum.Selection) (left, right *datum.Vector, err error) {

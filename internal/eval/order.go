@@ -73,7 +73,8 @@ type Order struct {
 	Ascending func(a, b datum.Value) int
 }
 
-func naturalOrder(t *datum.Type) *Order { return &Order{Class: classOf(t), Ascending: t.Compare} }
+// NaturalOrder returns the ascending order of datum.Type.Compare.
+func NaturalOrder(t *datum.Type) *Order { return &Order{Class: classOf(t), Ascending: t.Compare} }
 
 // Compare returns a negative number if a comes first, a positive one if b does, and otherwise zero.
 func (o *Order) Compare(a, b datum.Value) int {
@@ -140,7 +141,7 @@ func (s *Scope) KeyOrder(key catalog.Key) *Order {
 // OperatorOrder returns the ascending order in which an operator of some B-tree family compares two types.
 func (s *Scope) OperatorOrder(op *catalog.Operator, left, right *datum.Type) *Order {
 	if op.Function.Compares != 0 {
-		return naturalOrder(comparedType(op.Function, left))
+		return NaturalOrder(comparedType(op.Function, left))
 	}
 	order, _ := s.FamilyOrder(0, op, left, right)
 	return order
@@ -160,7 +161,7 @@ func (s *Scope) FamilyOrder(family catalog.ID, op *catalog.Operator, left, right
 func (s *Scope) memberOrder(family *catalog.OperatorFamily, member catalog.FamilyOperator, left, right *datum.Type) *Order {
 	less := s.Env.Catalog.Operator(family.Operator(catalog.Less, member.Left, member.Right))
 	if less != nil && less.Function.Compares == catalog.Less {
-		return naturalOrder(comparedType(less.Function, left))
+		return NaturalOrder(comparedType(less.Function, left))
 	}
 	support := family.Function(1, member.Left, member.Right)
 	if support == nil {

@@ -28,7 +28,7 @@ func (c *compiler) arrayTest(e *querytree.ArrayTest) Expr {
 	f, element := e.Op.Function, e.Array.Type().Underlying().Element
 	list, sameForAllRows := array.(Scalar)
 	if sameForAllRows && (f.Compares == catalog.Equal && !e.All || f.Compares == catalog.NotEqual && e.All) {
-		return &membership{scalar: scalar, list: list, order: naturalOrder(comparedType(f, e.Scalar.Type())), negated: e.All}
+		return &membership{scalar: scalar, list: list, order: NaturalOrder(comparedType(f, e.Scalar.Type())), negated: e.All}
 	}
 	args := []querytree.Expr{e.Scalar, &querytree.Placeholder{ValueType: element}}
 	return &quantified{scalar: scalar, array: array, operator: c.function(f, args, datum.Bool), elementKind: element.Kind, decisive: truth(!e.All)}

@@ -57,11 +57,16 @@ type Filter interface {
 
 // Cell holds a parameter.
 type Cell struct {
-	ID    querytree.ColumnID
-	Value datum.Value
-	// Stamp differs for each assignment, so that whatever was computed from the cell can tell that it is stale.
-	Stamp  uint64
+	ID querytree.ColumnID
+	Assignment
 	stamps uint64
+}
+
+// Assignment is the state of a cell, which may be saved and put back.
+type Assignment struct {
+	Value datum.Value
+	// Stamp differs for each call of Set, so that whatever was computed from the cell can tell that it is stale.
+	Stamp uint64
 }
 
 // Set assigns the parameter.

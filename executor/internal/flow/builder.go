@@ -1,13 +1,11 @@
 package flow
 
 import (
-	"slices"
 	"sync/atomic"
 	"time"
 
 	"github.com/qopt/qopt/internal/eval"
 	"github.com/qopt/qopt/planner/plan"
-	"github.com/qopt/qopt/querytree"
 )
 
 // Run is what all operators of a statement share.
@@ -82,6 +80,23 @@ func (b *Builder) Elapsed(since time.Time) time.Duration {
 	return time.Since(since)
 }
 
+// Now returns the time if nodes are being timed, for Charge.
+func (b *Builder) Now() time.Time {
+	if b.Run.Timing {
+		return time.Now()
+	}
+	return time.Time{}
+}
+
+// Charge adds the time since a moment to a node that has no stage to time it.
+func (b *Builder) Charge(actual *plan.Actual, since time.Time) {
+	if b.Run.Timing {
+		elapsed := b.Elapsed(since)
+		actual.Startup += elapsed
+		actual.Total += elapsed
+	}
+}
+
 // Use is how a node's rows will be read.
 type Use struct {
 	// Partial is set if the reader may stop early, and Repeated if it may ask for more than one execution.
@@ -100,15 +115,29 @@ type Site struct {
 	Actual *plan.Actual
 }
 
+// SiteOf returns a place for a node, with counters of its own.
+func (b *Builder) SiteOf(node *plan.Node, use Use) Site {
+	return Site{Builder: b, Use: use, Node: node, Actual: b.Run.Counter(node)}
+}
+
 // Stage builds a node and all below it.
 func (b *Builder) Stage(node *plan.Node, use Use) *Stage {
-	site := Site{Builder: b, Use: use, Node: node, Actual: b.Run.Counter(node)}
+	site := b.SiteOf(node, use)
 	return newStage(site, b.Run.Build(site))
 }
 
 // Streamed builds an input that is read only as far as this node is.
 func (s Site) Streamed(input int) *Stage {
 	return s.Stage(s.Node.Inputs[input], Use{Partial: s.Partial, Repeated: s.Repeated, Divided: s.Divided})
+}
+
+// Relayed is Streamed for a node that passes every row on, so that its reader's bound holds below it too.
+func (s Site) Relayed(input int) *Stage {
+	use := s.Use
+	if len(s.Node.Filter) > 0 {
+		use.Bound = nil
+	}
+	return s.Stage(s.Node.Inputs[input], use)
 }
 
 // Drained builds an input that is always read to its end.
@@ -129,59 +158,4 @@ func lookup[T any](values *map[any]any, key any, create func() T) T {
 	}
 	(*values)[key] = value
 	return value
-}
-
-// ExecutionID is the id of a cell that changes whenever the whole statement is run again.
-const ExecutionID = querytree.ColumnID(-1 << 30)
-
-// Watch notices when the parameters of a kept result change.
-type Watch struct {
-	cells  []*eval.Cell
-	stamps []uint64
-}
-
-// Watch calls build, and returns a watch on the parameters that whatever it built reads.
-func (b *Builder) Watch(build func()) *Watch {
-	start := len(b.Reads)
-	b.Read(ExecutionID)
-	build()
-	var cells []*eval.Cell
-	for _, cell := range b.Reads[start:] {
-		if !slices.Contains(cells, cell) {
-			cells = append(cells, cell)
-		}
-	}
-	b.Reads = append(b.Reads[:start], cells...)
-	return &Watch{cells: cells, stamps: make([]uint64, len(cells))}
-}
-
-// Depend records that what is being built reads the watched parameters.
-func (b *Builder) Depend(w *Watch) { b.Reads = append(b.Reads, w.cells...) }
-
-// Stale reports whether a parameter has changed since the last call. It is true the first time.
-func (w *Watch) Stale() bool {
-	stale := false
-	for i, cell := range w.cells {
-		if w.stamps[i] != cell.Stamp {
-			w.stamps[i], stale = cell.Stamp, true
-		}
-	}
-	return stale
-}
-
-// Bind calls build, and returns the cells of those ids that whatever it built reads.
-// The caller will set them, so that they are no parameters of its own.
-func (b *Builder) Bind(ids eval.Layout, build func()) (bound []*eval.Cell) {
-	start := len(b.Reads)
-	build()
-	free := b.Reads[:start]
-	for _, cell := range b.Reads[start:] {
-		if !slices.Contains(ids, cell.ID) {
-			free = append(free, cell)
-		} else if !slices.Contains(bound, cell) {
-			bound = append(bound, cell)
-		}
-	}
-	b.Reads = free
-	return bound
 }

@@ -3,6 +3,7 @@ package flow
 import (
 	"slices"
 
+	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/internal/eval"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
@@ -56,4 +57,48 @@ func Pick[S ~[]T, T any](buffer, items S, positions []int) S {
 		buffer = append(buffer, items[position])
 	}
 	return buffer
+}
+
+// OnlyPassesColumns reports whether a node's Output is columns that it has, under their own ids.
+func OnlyPassesColumns(node *plan.Node, has eval.Layout) bool {
+	return !slices.ContainsFunc(node.Output, func(output querytree.Binding) bool {
+		ref, ok := output.Value.(*querytree.ColumnRef)
+		return !ok || ref.ID != output.ID || has.Position(ref.ID) < 0
+	})
+}
+
+// OutputLayout returns the ids of a node's Output.
+func OutputLayout(node *plan.Node) eval.Layout {
+	layout := make(eval.Layout, len(node.Output))
+	for i, output := range node.Output {
+		layout[i] = output.ID
+	}
+	return layout
+}
+
+// AllPositions returns 0, 1, …, n-1.
+func AllPositions(n int) []int {
+	positions := make([]int, n)
+	for i := range positions {
+		positions[i] = i
+	}
+	return positions
+}
+
+// TypesOf returns the types of columns.
+func TypesOf(columns []querytree.Column) []*datum.Type {
+	types := make([]*datum.Type, len(columns))
+	for i, column := range columns {
+		types[i] = column.Type
+	}
+	return types
+}
+
+// OutputTypes returns the types of a node's Output.
+func OutputTypes(node *plan.Node) []*datum.Type {
+	types := make([]*datum.Type, len(node.Output))
+	for i, output := range node.Output {
+		types[i] = output.Value.Type()
+	}
+	return types
 }

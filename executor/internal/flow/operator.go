@@ -6,6 +6,7 @@ package flow
 import (
 	"math"
 
+	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/internal/eval"
 )
 
@@ -60,3 +61,10 @@ func (p *Pace) Saw(rows int) { p.seen += rows }
 
 // Reset begins a new execution.
 func (p *Pace) Reset() { p.seen = 0 }
+
+// Grouper numbers the groups of a stream of rows from 0, in order of first appearance.
+type Grouper interface {
+	// Assign returns each row's group at the row's position, and the rows that begin a group.
+	Assign(batch *eval.Batch) (ids []int32, fresh datum.Selection, err error)
+	Reset()
+}

@@ -42,11 +42,11 @@ type Lane struct {
 	priming  bool
 }
 
-// Pipeline builds an input. It is divided only if the reader allows it.
-func (s Site) Pipeline(input int, mayDivide bool) *Pipeline {
+// Pipeline builds an input. It is divided only if the reader allows it, which is asked last and may be nil for yes.
+func (s Site) Pipeline(input int, mayDivide func() bool) *Pipeline {
 	node := s.Node.Inputs[input]
 	p := &Pipeline{owner: s.Builder, running: 1}
-	if rows := divisibleRows(node); mayDivide && rows >= 2*minPartRows {
+	if rows := divisibleRows(node); rows >= 2*minPartRows && (mayDivide == nil || mayDivide()) {
 		p.rows = rows
 	} else {
 		p.Lanes = []*Lane{{Builder: s.Builder, Input: s.Drained(input)}}
@@ -72,7 +72,7 @@ func divisibleRows(node *plan.Node) int {
 		if table, ok := op.Table.Storage.(catalog.Rows); ok {
 			rows = table.RowCount()
 		}
-	case *plan.SubqueryScan:
+	case *plan.SubqueryScan, *plan.Hash:
 		rows = divisibleRows(node.Inputs[0])
 	case *plan.HashJoin:
 		builtIn := !slices.ContainsFunc(op.Keys, func(key plan.JoinKey) bool { return key.Equal.Function.Compares == 0 })
@@ -111,11 +111,13 @@ func (s Site) countsLoops() bool { return !s.Divided || s.lane.priming }
 
 // SharedByLanes returns what create makes for this node. All lanes of a pipeline get the same, and must
 // not change it after their first Start.
-func SharedByLanes[T any](s Site, create func(b *Builder) T) T {
+func SharedByLanes[T any](s Site, create func(s Site) T) T {
 	if !s.Divided {
-		return create(s.Builder)
+		return create(s)
 	}
-	return lookup(&s.lane.pipeline.shared, s.Node, func() T { return create(s.lane.pipeline.owner) })
+	pipeline := s.lane.pipeline
+	s.Builder, s.Divided = pipeline.owner, false
+	return lookup(&pipeline.shared, s.Node, func() T { return create(s) })
 }
 
 // Parts returns how many parts to cut the input into, given the most that the reader wants for each lane.

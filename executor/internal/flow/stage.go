@@ -138,3 +138,6 @@ func (s *Stage) Drain(consume func(*eval.Batch) error) error {
 		}
 	}
 }
+
+// Unread takes rows that the reader turned out not to need off the node's count.
+func (s *Stage) Unread(rows int) { s.Actual.Rows -= int64(rows) }

@@ -1,0 +1,159 @@
+// Package accumulate turns a call of an aggregate into an accumulator, for grouping and for windows alike.
+package accumulate
+
+import (
+	"slices"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/executor/internal/flow"
+	"github.com/qopt/qopt/internal/eval"
+	"github.com/qopt/qopt/querytree"
+)
+
+// Accumulator is a catalog.Accumulator that also takes direct arguments and accounts for its memory.
+type Accumulator struct {
+	catalog.Accumulator
+	// Direct has the direct arguments for the next call of Result.
+	Direct []datum.Value
+
+	// collects is set if the state grows with each row, as array_agg's does.
+	collects bool
+	groups   int
+	account  flow.Account
+}
+
+// stateBytes is a guess at the size of a state that does not grow.
+const stateBytes = 48
+
+// New returns an accumulator that takes the vectors of Inputs(call).
+func New(b *flow.Builder, call *querytree.Aggregate) *Accumulator {
+	a := &Accumulator{account: b.Run.QuietAccount(), Direct: make([]datum.Value, len(call.Direct))}
+	definition := call.Func.Aggregate
+	switch {
+	case definition.EvalOrdered != nil:
+		a.Accumulator = newOrdered(b, call, a, nil)
+	case definition.Kind == catalog.PlainAggregate && (call.Distinct != nil || len(call.OrderBy) > 0):
+		a.Accumulator = newOrdered(b, call, a, a.unordered(b, call, &definition.AggregateMode))
+	default:
+		a.Accumulator, a.collects = a.unordered(b, call, &definition.AggregateMode), collects(call)
+	}
+	return a
+}
+
+// NewMoving returns an accumulator for a window frame whose start moves. It is a Remover if it can be.
+func NewMoving(b *flow.Builder, call *querytree.Aggregate) *Accumulator {
+	a := New(b, call)
+	if moving := call.Func.Aggregate.Moving; moving != nil {
+		a.Accumulator = a.unordered(b, call, moving)
+	}
+	return a
+}
+
+func (a *Accumulator) unordered(b *flow.Builder, call *querytree.Aggregate, mode *catalog.AggregateMode) catalog.Accumulator {
+	if create := call.Func.Aggregate.NewAccumulator; create != nil {
+		return create(b.CallSite(call.Args, call.Result))
+	}
+	return newTransition(b, call, mode, a.Direct)
+}
+
+func collects(call *querytree.Aggregate) bool {
+	result := call.Result.Underlying()
+	return call.Func.Aggregate.SortOperator == 0 && (result.Kind == datum.KindText || result.Class == datum.ClassArray)
+}
+
+// Inputs returns what an accumulator needs of each row: the arguments, then any other sort keys.
+func Inputs(call *querytree.Aggregate) []querytree.Expr {
+	inputs := slices.Clip(call.Args)
+	for _, key := range call.OrderBy {
+		if inputOf(inputs, key.Expr) < 0 {
+			inputs = append(inputs, key.Expr)
+		}
+	}
+	return inputs
+}
+
+func inputOf(inputs []querytree.Expr, e querytree.Expr) int {
+	return slices.IndexFunc(inputs, func(input querytree.Expr) bool { return querytree.Equal(input, e) })
+}
+
+// Grow sets the number of groups, which must not fall.
+func (a *Accumulator) Grow(groups int) error {
+	if groups == a.groups {
+		return nil
+	}
+	if err := a.account.Add(stateBytes * int64(groups-a.groups)); err != nil {
+		return err
+	}
+	a.groups = groups
+	a.Resize(groups)
+	return nil
+}
+
+// Reset forgets all groups.
+func (a *Accumulator) Reset() {
+	a.groups = 0
+	a.Resize(0)
+	a.account.Release()
+}
+
+// Feed is Add, within the memory limit.
+func (a *Accumulator) Feed(groups []int32, args []*datum.Vector, rows datum.Selection) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	if a.collects {
+		for _, arg := range args {
+			if err := a.account.Add(flow.RowBytes(arg, rows) + flow.ValueBytes*int64(len(rows))); err != nil {
+				return err
+			}
+		}
+	}
+	return a.Add(groups, args, rows)
+}
+
+// Divisible reports whether workers can each accumulate a part of the rows, and Absorb then gives the
+// result that one would have got.
+func Divisible(b *flow.Builder, call *querytree.Aggregate) bool {
+	if call.Distinct != nil || len(call.OrderBy) > 0 || !flow.Concurrent(call.Args...) || call.Filter != nil && !flow.Concurrent(call.Filter) {
+		return false
+	}
+	switch accumulator := New(b, call).Accumulator.(type) {
+	case *transition:
+		return accumulator.combinable()
+	case catalog.Merger:
+		return true
+	}
+	return false
+}
+
+// Absorb adds group g of an accumulator of later rows to groups[g]. The call must be Divisible.
+func (a *Accumulator) Absorb(later *Accumulator, groups []int32) error {
+	return a.Accumulator.(catalog.Merger).Merge(later.Accumulator, groups)
+}
+
+// Arguments computes a call's inputs for the rows that pass its FILTER.
+type Arguments struct {
+	// Columns and Rows are the result for the latest batch.
+	Columns []*datum.Vector
+	Rows    datum.Selection
+
+	exprs  []eval.Expr
+	filter eval.Filter
+}
+
+// NewArguments compiles inputs and a filter, which may be nil.
+func NewArguments(b *flow.Builder, inputs []querytree.Expr, filter querytree.Expr, layout eval.Layout) *Arguments {
+	return &Arguments{
+		Columns: make([]*datum.Vector, len(inputs)),
+		exprs:   b.CompileAll(inputs, layout), filter: b.Filter(querytree.Conjuncts(filter), layout),
+	}
+}
+
+// Compute evaluates a batch.
+func (a *Arguments) Compute(batch *eval.Batch) (err error) {
+	if a.Rows, err = eval.Apply(a.filter, batch, batch.Rows); len(a.Rows) == 0 || err != nil {
+		return err
+	}
+	return eval.Each(a.exprs, batch, a.Rows, a.Columns)
+}

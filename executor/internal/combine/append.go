@@ -1,0 +1,82 @@
+// Package combine holds the operators that pass rows on unchanged, and decide only which and how often:
+// Result, Limit, Append, Unique and the set operations.
+package combine
+
+import (
+	"github.com/qopt/qopt/executor/internal/flow"
+	"github.com/qopt/qopt/internal/eval"
+	"github.com/qopt/qopt/planner/plan"
+)
+
+// Rename builds a node that gives its input's columns other ids or, with a nil layout, keeps them.
+func Rename(site flow.Site, layout eval.Layout) flow.Source {
+	input := site.Relayed(0)
+	if layout == nil {
+		layout = input.Layout
+	}
+	return flow.Source{Operator: flow.Passthrough{Stage: input}, Layout: layout}
+}
+
+// Result builds a projection, or a single row, behind a condition that is tested once.
+func Result(site flow.Site, op *plan.Result) flow.Source {
+	r := &result{gate: site.Filter(op.OneTimeFilter, nil), noRow: eval.OneRow()}
+	if len(site.Node.Inputs) == 0 {
+		return flow.Source{Operator: r}
+	}
+	r.input = site.Relayed(0)
+	return flow.Source{Operator: r, Layout: r.input.Layout}
+}
+
+type result struct {
+	input *flow.Stage
+	gate  eval.Filter
+	noRow *eval.Batch
+	open  bool
+}
+
+func (r *result) Start() error {
+	passed, err := eval.Apply(r.gate, r.noRow, r.noRow.Rows)
+	if r.open = len(passed) > 0; r.input != nil {
+		r.input.Rescan()
+	}
+	return err
+}
+
+func (r *result) Next(want int) (*eval.Batch, error) {
+	switch {
+	case !r.open:
+		return nil, nil
+	case r.input != nil:
+		return r.input.Next(want)
+	}
+	r.open = false
+	return r.noRow, nil
+}
+
+// Append builds the concatenation of a node's inputs.
+func Append(site flow.Site, op *plan.Append) flow.Source {
+	c := new(concatenation)
+	for i := range site.Node.Inputs {
+		c.inputs = append(c.inputs, site.Relayed(i))
+	}
+	return flow.Source{Operator: c, Layout: eval.LayoutOf(op.Columns)}
+}
+
+type concatenation struct{ inputs, unread []*flow.Stage }
+
+func (c *concatenation) Start() error {
+	c.unread = c.inputs
+	for _, input := range c.inputs {
+		input.Rescan()
+	}
+	return nil
+}
+
+func (c *concatenation) Next(want int) (*eval.Batch, error) {
+	for ; len(c.unread) > 0; c.unread = c.unread[1:] {
+		if batch, err := c.unread[0].Next(want); batch != nil || err != nil {
+			return batch, err
+		}
+	}
+	return nil, nil
+}
