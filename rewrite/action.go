@@ -18,7 +18,7 @@ type boundRule struct {
 }
 
 func (f *firing) bind(rule *qt.StoredRule) *boundRule {
-	b := &boundRule{renumbering: qt.NewRenumbering(f.ids, f.options.Catalog), rowValues: map[qt.ColumnID]qt.Expr{}}
+	b := &boundRule{renumbering: qt.NewRenumbering(f.ids(), f.options.Catalog), rowValues: map[qt.ColumnID]qt.Expr{}}
 	target := f.trigger.Modify.Table.Columns
 	for position, column := range b.renumbering.Columns(rule.Old) {
 		if target[position].Type != nil {

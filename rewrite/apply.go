@@ -49,7 +49,7 @@ type event struct {
 // ruleSystem is the state of one call of ApplyRules.
 type ruleSystem struct {
 	options Options
-	ids     *qt.IDs
+	ids     func() *qt.IDs
 	budget  budget
 	// products is the whole statement, and at is the index of the first of the width queries being worked on.
 	products  []product
@@ -59,7 +59,7 @@ type ruleSystem struct {
 // ApplyRules fills in defaults, fires the rules of the relations that q changes, and expands all views.
 // In the result an UPDATE's or a DELETE's target has a RowID.
 func ApplyRules(q *qt.Query, options Options) (Result, error) {
-	s := &ruleSystem{options: options, ids: qt.IDsAfter(q), products: []product{{query: q}}}
+	s := &ruleSystem{options: options, ids: lazyIDs(q), products: []product{{query: q}}}
 	if err := s.fireAll(); err != nil {
 		return Result{}, err
 	}

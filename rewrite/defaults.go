@@ -26,7 +26,7 @@ type defaulter struct {
 // fillDefaults returns q with its defaults filled in and its assignments in the order of the columns.
 // Stored generated columns are left out, since they are computed from the finished row.
 func (s *ruleSystem) fillDefaults(q *qt.Query, relation *catalog.Relation) (filled *qt.Query, changed bool, err error) {
-	d := &defaulter{catalog: s.options.Catalog, ids: s.ids, relation: relation, overriding: q.Modify.OverridingSystem}
+	d := &defaulter{catalog: s.options.Catalog, ids: s.ids(), relation: relation, overriding: q.Modify.OverridingSystem}
 	next := withOwnModify(q)
 	m := next.Modify
 	if q.Command != catalog.Insert {

@@ -166,6 +166,6 @@ func (f *firing) readyToRun(q *qt.Query) *qt.Query {
 	if table.RowID != 0 {
 		return q
 	}
-	table.RowID = f.ids.Next()
+	table.RowID = f.ids().Next()
 	return withTarget(q, withSource(q.Modify.Table, &table))
 }

@@ -12,6 +12,10 @@ const (
 	maxNesting           = 500
 )
 
+// maxCopiedNodes is the size past which a simplification does not duplicate a tree, since nested
+// subqueries could double it at each level.
+const maxCopiedNodes = 10_000
+
 // size measures a tree: its range entries, and its expressions and columns.
 type size struct{ relations, nodes int }
 
@@ -32,6 +36,12 @@ func sizeOf(q *qt.Query) size {
 	var s size
 	s.visitor().Visit(q)
 	return s
+}
+
+func nodesOf(e qt.Expr) int {
+	var s size
+	s.visitor().VisitExpr(e)
+	return s.nodes
 }
 
 func (s size) check() error {

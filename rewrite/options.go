@@ -28,7 +28,7 @@ type Options struct {
 
 	// Disabled names the simplification rules that do not run.
 	Disabled []string
-	// Extra rules run after the built-in rules for expressions, in order.
+	// Extra rules run in each round, after the built-in ones.
 	Extra []Rule
 }
 

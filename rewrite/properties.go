@@ -34,3 +34,55 @@ func mayLeak(e qt.Expr) bool {
 		return leaks && len(qt.FreeColumns(e)) > 0
 	})
 }
+
+func isOuter(kind qt.JoinKind) bool {
+	return kind == qt.LeftJoin || kind == qt.RightJoin || kind == qt.FullJoin
+}
+
+// hasJoin reports whether a query's own join tree has a join of some kind.
+func hasJoin(q *qt.Query, wanted func(qt.JoinKind) bool) bool {
+	found := false
+	mapJoinTree(joinTree(q), func(item qt.FromItem) qt.FromItem {
+		if join, ok := item.(*qt.Join); ok && wanted(join.Kind) {
+			found = true
+		}
+		return item
+	})
+	return found
+}
+
+func isUnionAll(operation *qt.SetOpSource) bool { return operation.Kind == qt.Union && operation.All }
+
+func readsChildren(table *qt.TableSource) bool {
+	return !table.Only && len(table.Relation.Children) > 0
+}
+
+// isSimpleSelect reports whether a query does nothing but join, filter and compute one row of each.
+func isSimpleSelect(q *qt.Query) bool {
+	return !q.Grouped && len(q.With)+len(q.Windows)+len(q.Distinct)+len(q.OrderBy) == 0 && !isLimited(q) && q.SetOp() == nil && !returnsSets(q)
+}
+
+func hasKey(keys []qt.SortKey, target qt.ColumnID) bool {
+	return slices.ContainsFunc(keys, func(key qt.SortKey) bool { return key.Target == target })
+}
+
+// isKey reports whether a query groups, sorts or partitions by a target.
+func isKey(q *qt.Query, target qt.ColumnID) bool {
+	return hasKey(q.GroupBy, target) || hasKey(q.Distinct, target) || hasKey(q.OrderBy, target) ||
+		slices.ContainsFunc(q.Windows, func(w *qt.Window) bool { return hasKey(w.PartitionBy, target) || hasKey(w.OrderBy, target) })
+}
+
+// countUses counts the references to each column in a query and its subqueries.
+func countUses(q *qt.Query) map[qt.ColumnID]int {
+	uses := map[qt.ColumnID]int{}
+	onRefs(func(ref *qt.ColumnRef) { uses[ref.ID]++ }).Visit(q)
+	return uses
+}
+
+// subLinksRunOnce reports whether each subquery of e has one value for all rows of the columns.
+func subLinksRunOnce(e qt.Expr, columns columnSet) bool {
+	return !qt.Contains(e, func(e qt.Expr) bool {
+		link, ok := e.(*qt.SubLink)
+		return ok && (link.Test != nil || readsAny(link, columns))
+	})
+}

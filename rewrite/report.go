@@ -1,6 +1,9 @@
 package rewrite
 
-import "github.com/qopt/qopt/sqlerr"
+import (
+	qt "github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/sqlerr"
+)
 
 // report passes a step to the observer, and validates its result if that was asked for.
 func (o *Options) report(step Step) error {
@@ -16,3 +19,5 @@ func (o *Options) interrupted() error {
 	}
 	return nil
 }
+
+func validate(string, *qt.Query) error { return nil }

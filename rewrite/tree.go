@@ -65,6 +65,14 @@ func withJoinTree(q *qt.Query, tree qt.FromItem) *qt.Query {
 	return &next
 }
 
+// listOf returns the inner join of items under a condition, in its plainest form.
+func listOf(items []qt.FromItem, where qt.Expr) qt.FromItem {
+	if len(items) == 1 && where == nil {
+		return items[0]
+	}
+	return &qt.FromList{Items: items, Where: where}
+}
+
 // mapJoinTree rewrites one query level's join tree from the leaves up.
 func mapJoinTree(item qt.FromItem, apply func(qt.FromItem) qt.FromItem) qt.FromItem {
 	switch node := item.(type) {
@@ -135,12 +143,16 @@ type columnSet map[qt.ColumnID]bool
 // columnsOf returns the columns that join trees define.
 func columnsOf(items ...qt.FromItem) columnSet {
 	set := columnSet{}
+	set.add(items...)
+	return set
+}
+
+func (s columnSet) add(items ...qt.FromItem) {
 	for _, entry := range qt.Entries(items...) {
 		for _, column := range entry.Columns {
-			set[column.ID] = true
+			s[column.ID] = true
 		}
 	}
-	return set
 }
 
 func (s columnSet) holds(ref *qt.ColumnRef) bool { return s[ref.ID] }
@@ -177,16 +189,27 @@ func markLateral(items []qt.FromItem, columns columnSet) []qt.FromItem {
 	return marked
 }
 
+// lazyIDs finds the ids that q leaves free on first use, since most statements need none.
+func lazyIDs(q *qt.Query) func() *qt.IDs {
+	var ids *qt.IDs
+	return func() *qt.IDs {
+		if ids == nil {
+			ids = qt.IDsAfter(q)
+		}
+		return ids
+	}
+}
+
 // fresh returns e in a form that can stand in a statement a second time: its subqueries get new ids.
-func fresh(e qt.Expr, ids *qt.IDs) qt.Expr {
+func fresh(e qt.Expr, ids func() *qt.IDs) qt.Expr {
 	if !qt.HasSubLink(e) {
 		return e
 	}
-	return qt.NewRenumbering(ids, nil).Expr(e)
+	return qt.NewRenumbering(ids(), nil).Expr(e)
 }
 
 // substitution replaces references to columns by expressions, however often each is used.
-func substitution(values map[qt.ColumnID]qt.Expr, ids *qt.IDs) qt.Rewriter {
+func substitution(values map[qt.ColumnID]qt.Expr, ids func() *qt.IDs) qt.Rewriter {
 	return qt.Rewriter{Expr: func(e qt.Expr) qt.Expr {
 		if ref, ok := e.(*qt.ColumnRef); ok && values[ref.ID] != nil {
 			return fresh(values[ref.ID], ids)

@@ -11,7 +11,7 @@ import (
 // updatableView is a fresh copy of a view that selects from one relation, row for row.
 type updatableView struct {
 	*catalog.Relation
-	ids        *qt.IDs
+	ids        func() *qt.IDs
 	definition *qt.Query
 	base       *qt.RangeEntry
 	command    catalog.Command
@@ -54,7 +54,7 @@ func (f *firing) openView() (*updatableView, error) {
 	if err != nil {
 		return nil, err
 	}
-	view.definition = qt.NewRenumbering(f.ids, f.options.Catalog).Query(stored)
+	view.definition = qt.NewRenumbering(f.ids(), f.options.Catalog).Query(stored)
 	view.base = soleEntry(view.definition)
 	if reason := view.obstacle(); reason != "" {
 		return nil, view.refuse(reason)
@@ -136,7 +136,7 @@ func (v *updatableView) excludedRow(conflict *qt.OnConflict, values map[qt.Colum
 	if conflict == nil || len(conflict.Excluded) == 0 {
 		return nil
 	}
-	renumbering := qt.NewRenumbering(v.ids, nil)
+	renumbering := qt.NewRenumbering(v.ids(), nil)
 	excluded := renumbering.Columns(v.base.Columns)
 	for i, column := range conflict.Excluded {
 		values[column.ID] = renumbering.Expr(v.definition.Targets[i].Expr)

@@ -27,7 +27,7 @@ func (s *ruleSystem) expandViews() error {
 	if len(views) == 0 {
 		return nil
 	}
-	x := &expander{catalog: s.options.Catalog, ids: s.ids}
+	x := &expander{catalog: s.options.Catalog, ids: s.ids()}
 	total, err := x.measure(views, 0)
 	if err != nil {
 		return err

@@ -5,7 +5,7 @@ package setops
 
 import (
 	"github.com/qopt/qopt/catalog"
-	"github.com/qopt/qopt/querytree"
+	qt "github.com/qopt/qopt/querytree"
 )
 
 // Mode chooses how set operations are computed.
@@ -29,16 +29,17 @@ type Options struct {
 	Catalog *catalog.Catalog
 	// Mode is DNF if empty.
 	Mode Mode
-	// MaxTerms limits a normal form's size. Past it the native operators run.
+	// MaxTerms limits a normal form's terms, and the operands of each. Past it the native operators run.
 	MaxTerms int
 	// Observer, if not nil, is told of each tree of set operations that is rewritten, inner ones first.
+	// A tree of UNIONs alone is in normal form already, and is left as it is.
 	Observer func(*Derivation)
 }
 
 // Result is a statement with its set operations rewritten.
 type Result struct {
 	// Query is the very query that was passed in, if nothing changed.
-	Query *querytree.Query
+	Query *qt.Query
 	// Notes are for EXPLAIN: they say why an operator stayed native.
 	Notes []string
 	// Warnings are for the user.
@@ -55,21 +56,21 @@ type Derivation struct {
 	Steps  []Step
 	Normal *Formula
 	// Union is the query that Normal stands for.
-	Union *querytree.Query
+	Union *qt.Query
 	// Before and After are the whole statement.
-	Before, After *querytree.Query
+	Before, After *qt.Query
 }
 
 // Operand is a leaf of a tree of set operations.
 type Operand struct {
 	// Name is how formulas print it: A, B, … Z, AA and so on.
 	Name  string
-	Query *querytree.Query
+	Query *qt.Query
 }
 
 // Tree is a set operation as written or, if it has no Inputs, an operand.
 type Tree struct {
-	Kind   querytree.SetOpKind
+	Kind   qt.SetOpKind
 	Inputs []*Tree
 	// Operand is an index into Derivation.Operands.
 	Operand int
@@ -77,13 +78,10 @@ type Tree struct {
 
 // Step is one application of a law.
 type Step struct {
-	// Name is "R1" to "R4", "double_negation", "contradiction" or "absorption".
+	// Name is "R1" to "R4", "double_negation", "idempotence", "contradiction" or "absorption".
 	Name string
 	// Law is the identity that was used, as in "¬(F ∨ G) → ¬F ∧ ¬G".
 	Law string
 	// Before and After are the whole formula.
 	Before, After *Formula
 }
-
-// Rewrite replaces the set operations anywhere in q by their normal forms.
-func Rewrite(q *querytree.Query, options Options) (Result, error) { return Result{Query: q}, nil }

@@ -1,0 +1,83 @@
+package rewrite
+
+import (
+	"github.com/qopt/qopt/catalog"
+	qt "github.com/qopt/qopt/querytree"
+)
+
+// features is a set of constructs. One walk finds them, and spares every rule that has nothing to do its own.
+type features uint16
+
+const (
+	hasCTE features = 1 << iota
+	hasSubLink
+	hasView
+	hasSubquery
+	hasSetOp
+	hasSingleRow
+	hasOuterJoin
+	hasHaving
+	hasChildTables
+	hasNot
+	hasOr
+	hasSQLCall
+	hasSupportedCall
+
+	hasInnerQuery = hasCTE | hasSubLink | hasView | hasSubquery | hasSetOp
+)
+
+func featuresOf(q *qt.Query) features {
+	var found features
+	qt.Visitor{Expr: found.addExpr, From: found.addItem, Query: found.addQuery}.Visit(q)
+	return found
+}
+
+func (f *features) addIf(present bool, feature features) {
+	if present {
+		*f |= feature
+	}
+}
+
+func (f *features) addExpr(e qt.Expr) {
+	switch e := e.(type) {
+	case *qt.SubLink:
+		*f |= hasSubLink
+	case *qt.Not:
+		*f |= hasNot
+	case *qt.Or:
+		*f |= hasOr
+	case *qt.Call:
+		f.addFunction(e.Func)
+	case *qt.OpCall:
+		f.addFunction(e.Op.Function)
+	}
+}
+
+func (f *features) addFunction(function *catalog.Function) {
+	f.addIf(function.Language == sqlLanguage, hasSQLCall)
+	f.addIf(function.Support != "", hasSupportedCall)
+}
+
+func (f *features) addItem(item qt.FromItem) {
+	switch item := item.(type) {
+	case *qt.Join:
+		f.addIf(isOuter(item.Kind), hasOuterJoin)
+	case *qt.RangeEntry:
+		switch source := item.Source.(type) {
+		case *qt.TableSource:
+			f.addIf(readsChildren(source), hasChildTables)
+		case *qt.SubquerySource:
+			f.addIf(source.View != nil, hasView)
+			f.addIf(source.View == nil, hasSubquery)
+		case *qt.SetOpSource:
+			*f |= hasSetOp
+		case *qt.ValuesSource:
+			f.addIf(len(source.Rows) == 1, hasSingleRow)
+		}
+	}
+}
+
+func (f *features) addQuery(q *qt.Query) {
+	f.addIf(len(q.With) > 0, hasCTE)
+	f.addIf(q.Having != nil, hasHaving)
+}

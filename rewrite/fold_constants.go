@@ -1,0 +1,215 @@
+package rewrite
+
+import (
+	"slices"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+	qt "github.com/qopt/qopt/querytree"
+)
+
+// foldConstants computes immutable expressions of constants, and drops the parts of AND, OR, CASE and
+// COALESCE that a constant makes unreachable.
+//
+// As in PostgreSQL, an error in a constant expression is raised even if no row would have reached it.
+// An unreachable part is never computed, so this does not fail:
+//
+//	SELECT CASE WHEN false THEN 1 / 0 END
+func foldConstants(s *simplifier, q *qt.Query) *qt.Query {
+	return mapConditions(s.mapExprs(q, s.newFolder().fold), func(condition qt.Expr) qt.Expr {
+		if isConstant(condition, true) {
+			return nil
+		}
+		if isNullConstant(condition) {
+			return qt.NewBool(false)
+		}
+		return condition
+	})
+}
+
+type folder struct {
+	*simplifier
+	// fold is step, bound once.
+	fold func(qt.Expr) qt.Expr
+	// operand is the value of the Placeholder in scope, if that is a constant.
+	operand *qt.Const
+}
+
+func (s *simplifier) newFolder() *folder {
+	f := &folder{simplifier: s}
+	f.fold = f.step
+	return f
+}
+
+func isNullConstant(e qt.Expr) bool {
+	c, ok := e.(*qt.Const)
+	return ok && c.Value.IsNull()
+}
+
+func isConstant(e qt.Expr, truth bool) bool {
+	c, ok := e.(*qt.Const)
+	return ok && !c.Value.IsNull() && c.Value.Bool() == truth
+}
+
+func allConstant(exprs ...qt.Expr) bool {
+	return !slices.ContainsFunc(exprs, func(e qt.Expr) bool { return e != nil && !is[*qt.Const](e) })
+}
+
+// step handles the expressions that do not always evaluate all their operands.
+func (f *folder) step(e qt.Expr) qt.Expr {
+	switch e := e.(type) {
+	case *qt.Const, *qt.ColumnRef:
+		return e
+	case *qt.Placeholder:
+		if f.operand != nil {
+			return f.operand
+		}
+		return e
+	case *qt.And:
+		return f.connective(e, e.Args, false)
+	case *qt.Or:
+		return f.connective(e, e.Args, true)
+	case *qt.Case:
+		return f.caseExpr(e)
+	case *qt.Coalesce:
+		return f.coalesce(e)
+	case *qt.Cast:
+		return f.cast(e)
+	}
+	return f.reduce(qt.MapChildren(e, f.fold))
+}
+
+// reduce simplifies a node whose operands are folded.
+func (f *folder) reduce(e qt.Expr) qt.Expr {
+	switch e := e.(type) {
+	case *qt.Call:
+		return f.call(e, e.Func, e.Args)
+	case *qt.OpCall:
+		if operand := booleanOperand(e); operand != nil {
+			return operand
+		}
+		return f.call(e, e.Op.Function, e.Args)
+	case *qt.Not:
+		return f.evaluateIf(e, allConstant(e.Arg))
+	case *qt.BoolTest:
+		return f.evaluateIf(e, allConstant(e.Arg))
+	case *qt.NullTest:
+		if row, ok := e.Arg.(*qt.RowExpr); ok && e.Fields && len(row.Fields) > 0 {
+			return f.fold(fieldTests(row, e.Not))
+		}
+		return f.evaluateIf(e, allConstant(e.Arg))
+	case *qt.FieldSelect:
+		if row, ok := e.Arg.(*qt.RowExpr); ok && row.Fields[e.Field].Type() == e.Result {
+			return row.Fields[e.Field]
+		}
+		return f.evaluateIf(e, allConstant(e.Arg))
+	case *qt.DistinctTest:
+		return f.evaluateIf(e, allConstant(e.Left, e.Right))
+	case *qt.NullIf:
+		return f.evaluateIf(e, allConstant(e.Left, e.Right))
+	case *qt.ArrayTest:
+		return f.evaluateIf(e, allConstant(e.Scalar, e.Array))
+	case *qt.Extreme:
+		return f.evaluateIf(e, allConstant(e.Args...))
+	case *qt.ArrayExpr:
+		return f.array(e)
+	case *qt.RowExpr:
+		// A constant of an anonymous type would lose its fields' types when printed.
+		return f.evaluateIf(e, !isAnonymousRecord(e.Result) && allConstant(e.Fields...))
+	case *qt.Subscript:
+		return f.evaluateIf(e, allConstant(e.Array, e.Assign) && allConstant(e.Lower...) && allConstant(e.Upper...))
+	}
+	return e
+}
+
+func isAnonymousRecord(t *datum.Type) bool {
+	return t.Name == datum.AnyRecord.Name && t.Schema == datum.AnyRecord.Schema
+}
+
+func (f *folder) evaluateIf(e qt.Expr, ready bool) qt.Expr {
+	if !ready || f.Evaluate == nil || f.err != nil || qt.VolatilityOf(e) != catalog.Immutable {
+		return e
+	}
+	value, err := f.Evaluate(e)
+	if !f.succeeded(err) {
+		return e
+	}
+	return &qt.Const{Value: value, ValueType: e.Type(), Modifier: qt.ModifierOf(e)}
+}
+
+func (f *folder) call(e qt.Expr, function *catalog.Function, args []qt.Expr) qt.Expr {
+	switch {
+	case function.ReturnsSet || isAnonymousRecord(e.Type()):
+		return e
+	case function.Strict && slices.ContainsFunc(args, isNullConstant):
+		return &qt.Const{ValueType: e.Type(), Modifier: qt.ModifierOf(e)}
+	}
+	return f.evaluateIf(e, function.Volatility == catalog.Immutable && allConstant(args...))
+}
+
+// booleanOperand turns x = true into x and x = false into NOT x, and likewise for <>. Otherwise it returns nil.
+func booleanOperand(e *qt.OpCall) qt.Expr {
+	test := e.Op.Function.Compares
+	if e.Op.Left != datum.Bool || e.Op.Right != datum.Bool || test != catalog.Equal && test != catalog.NotEqual || allConstant(e.Args...) {
+		return nil
+	}
+	for i, arg := range e.Args {
+		switch other := e.Args[1-i]; {
+		case other.Type() != datum.Bool:
+		case isConstant(arg, test == catalog.Equal):
+			return other
+		case isConstant(arg, test != catalog.Equal):
+			return &qt.Not{Arg: other}
+		}
+	}
+	return nil
+}
+
+func fieldTests(row *qt.RowExpr, not bool) qt.Expr {
+	tests := make([]qt.Expr, len(row.Fields))
+	for i, field := range row.Fields {
+		tests[i] = &qt.NullTest{Arg: field, Not: not}
+	}
+	return qt.AndOf(tests...)
+}
+
+// array builds a flat array itself, since IN lists are long and common.
+func (f *folder) array(e *qt.ArrayExpr) qt.Expr {
+	if constant := allConstant(e.Elements...); e.Nested || !constant {
+		return f.evaluateIf(e, constant)
+	}
+	values := make([]datum.Value, len(e.Elements))
+	for i, element := range e.Elements {
+		values[i] = element.(*qt.Const).Value
+	}
+	return &qt.Const{Value: datum.ArrayValue(values), ValueType: e.Result, Modifier: qt.ModifierOf(e)}
+}
+
+func (f *folder) cast(e *qt.Cast) qt.Expr {
+	arg := f.fold(e.Arg)
+	if e.Method == qt.Relabel {
+		arg = qt.StripRelabel(arg)
+		if c, ok := arg.(*qt.Const); ok {
+			return &qt.Const{Value: c.Value, ValueType: e.Result, Modifier: e.Modifier}
+		}
+		if arg.Type() == e.Result && qt.ModifierOf(arg) == e.Modifier {
+			return arg
+		}
+	}
+	if arg != e.Arg {
+		next := *e
+		next.Arg = arg
+		e = &next
+	}
+	return f.evaluateIf(e, allConstant(arg) && (e.Method != qt.CheckDomain || !f.isConstrained(e.Result)))
+}
+
+// isConstrained reports whether a domain can refuse a value, which it must do only for a row that exists.
+func (f *folder) isConstrained(t *datum.Type) bool {
+	for ; t.Class == datum.ClassDomain; t = t.Base {
+		if domain := f.Catalog.Domain(t); domain == nil || domain.NotNull || len(domain.Checks) > 0 {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,113 @@
+package rewrite
+
+import (
+	"slices"
+
+	qt "github.com/qopt/qopt/querytree"
+)
+
+// pushFilters moves a condition on the columns of one subquery into its WHERE or HAVING, or into each
+// input of a UNION or an INTERSECT.
+//
+// It declines for a condition that might leak through a security barrier, and wherever the rows that
+// the condition drops take part in choosing or computing the others:
+//
+//	SELECT FROM (SELECT a FROM t ORDER BY a LIMIT 3) s WHERE a > 1
+//	SELECT FROM (SELECT a, rank() OVER (ORDER BY a) FROM t) s WHERE a > 1
+func pushFilters(s *simplifier, q *qt.Query) *qt.Query {
+	var pushed map[*qt.RangeEntry][]qt.Expr
+	q = routeConditions(q, holdsQueries, func(entry *qt.RangeEntry, condition qt.Expr) bool {
+		if !canPushInto(entry, condition) {
+			return false
+		}
+		if pushed == nil {
+			pushed = map[*qt.RangeEntry][]qt.Expr{}
+		}
+		pushed[entry] = append(pushed[entry], condition)
+		return true
+	})
+	if pushed == nil {
+		return q
+	}
+	return mapOwnEntries(q, func(entry *qt.RangeEntry) *qt.RangeEntry {
+		if pushed[entry] == nil {
+			return entry
+		}
+		return mapEntryQueries(entry, func(sub *qt.Query) *qt.Query { return s.filtered(sub, entry.Columns, pushed[entry]) })
+	})
+}
+
+func holdsQueries(entry *qt.RangeEntry) bool {
+	return is[*qt.SubquerySource](entry.Source) || is[*qt.SetOpSource](entry.Source)
+}
+
+func canPushInto(entry *qt.RangeEntry, condition qt.Expr) bool {
+	if isVolatile(condition) {
+		return false
+	}
+	if operation, ok := entry.Source.(*qt.SetOpSource); ok {
+		return !qt.HasSubLink(condition) && (isUnionAll(operation) || inputsAccept(operation, indexesRead(entry.Columns, condition)))
+	}
+	source := entry.Source.(*qt.SubquerySource)
+	if source.Barrier && mayLeak(condition) ||
+		qt.HasSubLink(condition) && (source.Query.SetOp() != nil || !subLinksRunOnce(condition, columnsOf(entry))) {
+		return false
+	}
+	return accepts(source.Query, indexesRead(entry.Columns, condition))
+}
+
+func indexesRead(columns []qt.Column, conditions ...qt.Expr) []int {
+	var indexes []int
+	for _, ref := range qt.FreeColumns(qt.AndOf(conditions...)) {
+		if i := columnIndex(columns, ref.ID); i >= 0 {
+			indexes = append(indexes, i)
+		}
+	}
+	return indexes
+}
+
+func inputsAccept(operation *qt.SetOpSource, indexes []int) bool {
+	return operation.Kind != qt.Except && !slices.ContainsFunc(operation.Inputs, func(input *qt.Query) bool { return !accepts(input, indexes) })
+}
+
+// accepts reports whether a condition on some of a query's columns can be tested before its select list.
+func accepts(q *qt.Query, indexes []int) bool {
+	if isLimited(q) || q.GroupingSets != nil {
+		return false
+	}
+	if operation := q.SetOp(); operation != nil {
+		return inputsAccept(operation, indexes)
+	}
+	return !slices.ContainsFunc(indexes, func(i int) bool {
+		target := q.Targets[i]
+		splitsWindow := func(w *qt.Window) bool { return !hasKey(w.PartitionBy, target.ID) }
+		return isVolatile(target.Expr) || qt.ReturnsSet(target.Expr) || nodesOf(target.Expr) > maxCopiedNodes ||
+			q.DistinctOn && !hasKey(q.Distinct, target.ID) || slices.ContainsFunc(q.Windows, splitsWindow)
+	})
+}
+
+// filtered adds conditions on the columns that stand for a query's targets to that query.
+// An input of a UNION ALL that does not accept them is filtered from outside.
+func (s *simplifier) filtered(q *qt.Query, columns []qt.Column, conditions []qt.Expr) *qt.Query {
+	if !accepts(q, indexesRead(columns, conditions...)) {
+		q = qt.SelectAll(s.subqueryEntry(q), s.ids())
+	}
+	values := make(map[qt.ColumnID]qt.Expr, len(columns))
+	for i, column := range columns {
+		values[column.ID] = q.Targets[i].Expr
+	}
+	condition := s.substitution(values).ApplyExpr(qt.AndOf(conditions...))
+	if q.SetOp() != nil {
+		entry := soleEntry(q)
+		return replaceEntry(q, entry, mapEntryQueries(entry, func(input *qt.Query) *qt.Query {
+			return s.filtered(input, entry.Columns, qt.Conjuncts(condition))
+		}))
+	}
+	next := *q
+	if q.Grouped {
+		next.Having = qt.AndOf(q.Having, condition)
+	} else {
+		next.Where = qt.AndOf(q.Where, condition)
+	}
+	return &next
+}

@@ -1,0 +1,147 @@
+package setops
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/qopt/qopt/datum"
+	qt "github.com/qopt/qopt/querytree"
+)
+
+// builder writes the query that a normal form stands for.
+type builder struct {
+	mode     Mode
+	ids      *qt.IDs
+	operands operands
+	// columns and orderings are the set operation's.
+	columns   []qt.Column
+	orderings []qt.Ordering
+	// shared has the CTE of each operand that must be computed only once, and with lists them.
+	shared map[int]*qt.CTE
+	with   []*qt.CTE
+	used   map[int]bool
+}
+
+// union returns one branch for each term. A lone branch removes its own duplicates.
+func (b *builder) union(terms [][]literal, uses []int) *qt.Query {
+	b.shared, b.used = map[int]*qt.CTE{}, map[int]bool{}
+	for i, o := range b.operands {
+		if o.volatile && uses[i] > 0 || o.unstable && uses[i] > 1 {
+			name := "operand_" + strings.ToLower(operandName(i))
+			b.shared[i] = &qt.CTE{ID: b.ids.Next(), Name: name, Query: o.query, Materialization: qt.MaterializeAlways}
+			b.with = append(b.with, b.shared[i])
+		}
+	}
+	var result *qt.Query
+	switch len(terms) {
+	case 0:
+		result = &qt.Query{Where: qt.NewBool(false)}
+		for _, column := range b.columns {
+			result.Targets = append(result.Targets, qt.Target{ID: b.ids.Next(), Expr: &qt.Const{ValueType: column.Type, Modifier: column.Modifier}})
+		}
+	case 1:
+		result = b.branch(terms[0])
+		for i, target := range result.Targets {
+			result.Distinct = append(result.Distinct, qt.SortKey{Target: target.ID, Ordering: b.orderings[i]})
+		}
+	default:
+		operation := &qt.SetOpSource{Kind: qt.Union, Orderings: b.orderings}
+		for _, term := range terms {
+			operation.Inputs = append(operation.Inputs, b.branch(term))
+		}
+		result = qt.SelectAll(&qt.RangeEntry{Columns: b.freshColumns(), Source: operation}, b.ids)
+	}
+	result.With = b.with
+	result.Targets = slices.Clone(result.Targets)
+	for i, column := range b.columns {
+		result.Targets[i].Name = column.Name
+	}
+	return result
+}
+
+func (b *builder) freshColumns() []qt.Column { return qt.NewRenumbering(b.ids, nil).Columns(b.columns) }
+
+// instance returns an operand's query for one more use.
+func (b *builder) instance(index int) *qt.Query {
+	if cte := b.shared[index]; cte != nil {
+		entry := qt.NewSubqueryEntry(cte.Query, strings.ToLower(operandName(index)), b.ids)
+		entry.Source = &qt.CTESource{CTE: cte.ID, Name: cte.Name}
+		return qt.SelectAll(entry, b.ids)
+	}
+	q := b.operands[index].query
+	if b.used[index] {
+		return qt.NewRenumbering(b.ids, nil).Query(q)
+	}
+	b.used[index] = true
+	return q
+}
+
+// open returns a copy of an operand in a form to which a condition on its result can be added.
+func (b *builder) open(index int, allowGrouped bool) *qt.Query {
+	q := b.instance(index)
+	computedOnce := func(t qt.Target) bool { return qt.ReturnsSet(t.Expr) || qt.HasSubLink(t.Expr) }
+	if q.Grouped && (!allowGrouped || q.GroupingSets != nil) || len(q.With)+len(q.Windows)+len(q.Distinct)+len(q.OrderBy) > 0 ||
+		q.Limit != nil || q.Offset != nil || q.SetOp() != nil || len(q.Visible()) < len(q.Targets) || slices.ContainsFunc(q.Targets, computedOnce) {
+		return qt.SelectAll(qt.NewSubqueryEntry(q, strings.ToLower(operandName(index)), b.ids), b.ids)
+	}
+	opened := *q
+	return &opened
+}
+
+// branch selects from a term's first operand, which is never negated, and tests the others on its rows.
+func (b *builder) branch(term []literal) *qt.Query {
+	// A test in HAVING runs once a group. Over a subquery it can be a hash join.
+	q := b.open(term[0].operand, b.mode == DNF1998)
+	row := make([]qt.Expr, len(q.Targets))
+	for i, target := range q.Targets {
+		row[i] = target.Expr
+	}
+	test, conditions := b.exists, &q.Where
+	if b.mode == DNF1998 {
+		test = b.in
+	}
+	if q.Grouped {
+		conditions = &q.Having
+	}
+	for _, l := range term[1:] {
+		member := test(row, l.operand)
+		if l.negated {
+			member = &qt.Not{Arg: member}
+		}
+		*conditions = qt.AndOf(*conditions, member)
+	}
+	return q
+}
+
+// exists tests whether an operand has a row, taking NULLs as equal.
+func (b *builder) exists(row []qt.Expr, index int) qt.Expr {
+	q := b.open(index, false)
+	conditions := []qt.Expr{q.Where}
+	for i, target := range q.Targets {
+		equal := b.orderings[i].Equal
+		conditions = append(conditions, &qt.DistinctTest{Equal: equal, Left: asOperand(target.Expr, equal.Left), Right: asOperand(row[i], equal.Right), Not: true})
+	}
+	return &qt.SubLink{Kind: qt.ExistsLink, Query: &qt.Query{From: q.From, Where: qt.AndOf(conditions...)}, Result: datum.Bool}
+}
+
+// in is the test of 1998, under which a NULL matches nothing.
+func (b *builder) in(row []qt.Expr, index int) qt.Expr {
+	columns := b.freshColumns()
+	tests := make([]qt.Expr, len(columns))
+	for i, column := range columns {
+		equal := b.orderings[i].Equal
+		tests[i] = &qt.OpCall{Op: equal, Args: []qt.Expr{asOperand(row[i], equal.Left), asOperand(column.Ref(), equal.Right)}, Result: datum.Bool}
+	}
+	return &qt.SubLink{Kind: qt.AnyLink, Query: b.instance(index), Test: qt.AndOf(tests...), Columns: columns, Result: datum.Bool}
+}
+
+// asOperand gives a value the type that its equality takes, as text's does for a varchar.
+func asOperand(e qt.Expr, declared *datum.Type) qt.Expr {
+	if declared.Class == datum.ClassPseudo {
+		declared = e.Type().Underlying()
+	}
+	if e.Type() == declared {
+		return e
+	}
+	return &qt.Cast{Method: qt.Relabel, Arg: e, Result: declared, Form: qt.ImplicitCast}
+}

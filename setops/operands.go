@@ -1,0 +1,98 @@
+package setops
+
+import (
+	"slices"
+
+	"github.com/qopt/qopt/catalog"
+	qt "github.com/qopt/qopt/querytree"
+)
+
+// operand is a leaf of a tree of set operations, with what decides how it may be used.
+type operand struct {
+	query *qt.Query
+	// nodes counts its expressions and entries, and relations adds up the ids of its tables.
+	nodes     int
+	relations catalog.ID
+	volatile  bool
+	// unstable is set if two plans for it may give different rows, as with a LIMIT or a sum of floats.
+	unstable bool
+	// working is set if it reads the working table of a recursive query around it.
+	working bool
+}
+
+func describe(q *qt.Query) operand {
+	o := operand{query: q, volatile: qt.QueryVolatility(q) == catalog.Volatile}
+	var working []qt.ColumnID
+	qt.Visitor{
+		Expr: func(qt.Expr) { o.nodes++ },
+		From: func(item qt.FromItem) {
+			entry, ok := item.(*qt.RangeEntry)
+			if !ok {
+				return
+			}
+			o.nodes += len(entry.Columns)
+			if table, ok := entry.Source.(*qt.TableSource); ok {
+				o.relations += table.Relation.ID
+			} else if cte, ok := entry.Source.(*qt.CTESource); ok && cte.Working {
+				working = append(working, cte.CTE)
+			}
+		},
+		Query: func(q *qt.Query) {
+			o.unstable = o.unstable || q.Grouped || q.DistinctOn || len(q.Windows) > 0 || q.Limit != nil || q.Offset != nil
+			for _, cte := range q.With {
+				working = slices.DeleteFunc(working, func(id qt.ColumnID) bool { return id == cte.ID })
+			}
+		},
+	}.Visit(q)
+	o.working = len(working) > 0
+	return o
+}
+
+// sameRows reports whether two operands are one query written twice.
+func (o operand) sameRows(other operand) bool {
+	return o.nodes == other.nodes && o.relations == other.relations && !o.volatile &&
+		qt.Equal(&qt.SubLink{Query: o.query}, &qt.SubLink{Query: other.query})
+}
+
+// operands collects the leaves of one tree.
+type operands []operand
+
+// inner returns the set operation that an input is, if that belongs to the same formula. One that counts
+// duplicates, has clauses of its own or has its result cast is an operand, so no cast ever moves.
+func inner(input *qt.Query) *qt.SetOpSource {
+	operation := input.SetOp()
+	if operation == nil || operation.All || len(input.With)+len(input.OrderBy) > 0 || input.Limit != nil || input.Offset != nil {
+		return nil
+	}
+	return operation
+}
+
+func (all *operands) tree(operation *qt.SetOpSource) *Tree {
+	t := &Tree{Kind: operation.Kind}
+	for _, input := range operation.Inputs {
+		if nested := inner(input); nested != nil {
+			t.Inputs = append(t.Inputs, all.tree(nested))
+			continue
+		}
+		leaf := describe(input)
+		index := slices.IndexFunc(*all, leaf.sameRows)
+		if index < 0 {
+			index, *all = len(*all), append(*all, leaf)
+		}
+		t.Inputs = append(t.Inputs, &Tree{Operand: index})
+	}
+	return t
+}
+
+// survey counts a tree's leaves, and reports whether it has an operation other than UNION.
+func survey(operation *qt.SetOpSource) (leaves int, subtracts bool) {
+	subtracts = operation.Kind != qt.Union
+	for _, input := range operation.Inputs {
+		n, below := 1, false
+		if nested := inner(input); nested != nil {
+			n, below = survey(nested)
+		}
+		leaves, subtracts = leaves+n, subtracts || below
+	}
+	return leaves, subtracts
+}
