@@ -1,6 +1,9 @@
 package planner
 
 import (
+	"iter"
+	"math/bits"
+
 	"github.com/qopt/qopt/planner/internal/paths"
 	"github.com/qopt/qopt/planner/relset"
 	"github.com/qopt/qopt/sqlerr"
@@ -18,9 +21,9 @@ type DPSize struct {
 func (d DPSize) Enumerate(search *Search) (Rel, error) {
 	search.SetName("dpsize")
 	leaves := search.search.Leaves
-	run := sizeLevels{search: search.search, bySize: [][]*paths.Rel{nil, leaves}}
+	run := sizeRounds{search: search.search, bySize: []*round{nil, newRound(leaves, len(leaves))}}
 	for size := 2; size <= len(leaves) && search.Err() == nil; size++ {
-		run.bySize = append(run.bySize, run.build(size, !d.LeftDeep))
+		run.bySize = append(run.bySize, newRound(run.build(size, !d.LeftDeep), len(leaves)))
 	}
 	if err := search.Err(); err != nil {
 		return Rel{}, err
@@ -36,46 +39,89 @@ func (d DPSize) Enumerate(search *Search) (Rel, error) {
 	return Rel{}, sqlerr.Internal("found no legal order for a join of %d relations", len(leaves))
 }
 
-// sizeLevels is the state of one DPSize search.
-type sizeLevels struct {
+// sizeRounds is the state of one DPSize search.
+type sizeRounds struct {
 	search *paths.Search
-	bySize [][]*paths.Rel
+	bySize []*round
 }
 
 // build makes the joins of so many leaves from the smaller ones.
-func (r *sizeLevels) build(size int, bushy bool) []*paths.Rel {
-	first, leaves := len(r.search.Joins), r.bySize[1]
-	for i, rel := range r.bySize[size-1] {
+func (s *sizeRounds) build(size int, bushy bool) []*paths.Rel {
+	first, leaves := len(s.search.Joins), s.bySize[1]
+	for i, rel := range s.bySize[size-1].rels {
 		switch {
-		case !r.search.Attached(rel):
-			r.joinAll(rel, leaves)
+		case !s.search.Attached(rel):
+			s.join(rel, leaves, 0, true)
 		case size == 2:
-			r.search.JoinRelated(rel, leaves[i+1:])
+			s.join(rel, leaves, i+1, false)
 		default:
-			r.search.JoinRelated(rel, leaves)
+			s.join(rel, leaves, 0, false)
 		}
 	}
 	for small := 2; bushy && small <= size-small; small++ {
-		for i, rel := range r.bySize[small] {
-			partners := r.bySize[size-small]
+		for i, rel := range s.bySize[small].rels {
+			from := 0
 			if small == size-small {
-				partners = partners[i+1:]
+				from = i + 1
 			}
-			if r.search.Attached(rel) {
-				r.search.JoinRelated(rel, partners)
+			if s.search.Attached(rel) {
+				s.join(rel, s.bySize[size-small], from, false)
 			}
 		}
 	}
-	if len(r.search.Joins) == first {
-		for _, rel := range r.bySize[size-1] {
-			r.joinAll(rel, leaves)
+	if len(s.search.Joins) == first {
+		for _, rel := range s.bySize[size-1].rels {
+			s.join(rel, leaves, 0, true)
 		}
 	}
-	return r.search.Joins[first:]
+	return s.search.Joins[first:]
 }
 
-func (r *sizeLevels) joinAll(rel *paths.Rel, partners []*paths.Rel) {
-	for _, partner := range partners {
-		r.search.Join(rel, partner)
+// join pairs a relation with those of a round from an index on: the related ones, or all.
+func (s *sizeRounds) join(rel *paths.Rel, partners *round, from int, unrelatedToo bool) {
+	if s.search.Err() != nil {
+		return
+	}
+	for partner := range partners.disjointFrom(rel, from) {
+		if unrelatedToo || s.search.Related(rel, partner) {
+			s.search.Join(rel, partner)
+		}
+	}
+}
+
+// round holds the relations of one size. Most pairs of relations overlap, so it keeps a bit for each relation
+// and leaf, and rules 64 partners out at a time.
+type round struct {
+	rels   []*paths.Rel
+	leaves int
+	// holders has, for each 64 relations and each leaf, the bits of those that hold the leaf.
+	holders []uint64
+}
+
+func newRound(rels []*paths.Rel, leaves int) *round {
+	r := &round{rels: rels, leaves: leaves, holders: make([]uint64, (len(rels)+63)/64*leaves)}
+	for i, rel := range rels {
+		for leaf := range rel.Leaves.All() {
+			r.holders[i/64*leaves+leaf] |= 1 << (i % 64)
+		}
+	}
+	return r
+}
+
+// disjointFrom yields, in order and from an index on, the relations that share no leaf with rel.
+func (r *round) disjointFrom(rel *paths.Rel, from int) iter.Seq[*paths.Rel] {
+	return func(yield func(*paths.Rel) bool) {
+		for block := from / 64; block*64 < len(r.rels); block++ {
+			var overlapping uint64
+			for leaf := range rel.Leaves.All() {
+				overlapping |= r.holders[block*r.leaves+leaf]
+			}
+			for free := ^overlapping; free != 0; free &= free - 1 {
+				i := block*64 + bits.TrailingZeros64(free)
+				if i >= from && i < len(r.rels) && !yield(r.rels[i]) {
+					return
+				}
+			}
+		}
 	}
 }

@@ -1,6 +1,10 @@
 package cost
 
-import "github.com/qopt/qopt/querytree"
+import (
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/selectivity"
+)
 
 // Eval is the cost of evaluating expressions: once, and for each row.
 type Eval struct{ Startup, PerRow float64 }
@@ -11,8 +15,8 @@ func (e Eval) Plus(other Eval) Eval { return Eval{e.Startup + other.Startup, e.P
 // Minus returns the cost without a part of it.
 func (e Eval) Minus(part Eval) Eval { return Eval{e.Startup - part.Startup, e.PerRow - part.PerRow} }
 
-// Support returns what a planner support function says that a Call or an OpCall costs, apart from its arguments.
-type Support func(call querytree.Expr) (Eval, bool)
+// Support returns the cost of a Call or an OpCall, apart from its arguments, whose function has a planner support function.
+type Support func(f *catalog.Function, call querytree.Expr) Eval
 
 // Expr returns the cost of evaluating e. Aggregates and window calls are free: their nodes pay for them.
 // Support may be nil.
@@ -31,7 +35,7 @@ func (s *Settings) Expr(e querytree.Expr, support Support) Eval {
 		case *querytree.Cast:
 			if e.Method == querytree.EachElement {
 				each := s.Expr(e.Element, support)
-				total = total.Plus(Eval{each.Startup, each.PerRow * ArrayLength(e.Arg)}).Plus(s.Expr(e.Arg, support))
+				total = total.Plus(Eval{each.Startup, each.PerRow * selectivity.ArrayLength(e.Arg)}).Plus(s.Expr(e.Arg, support))
 				return false
 			}
 		}
@@ -46,15 +50,9 @@ func (s *Settings) node(e querytree.Expr, support Support) Eval {
 	var operators float64
 	switch e := e.(type) {
 	case *querytree.Call:
-		if own, ok := support.ask(e, e.Func.Support); ok {
-			return own
-		}
-		operators = e.Func.Cost
+		return s.call(e.Func, e, support)
 	case *querytree.OpCall:
-		if own, ok := support.ask(e, e.Op.Function.Support); ok {
-			return own
-		}
-		operators = e.Op.Function.Cost
+		return s.call(e.Op.Function, e, support)
 	case *querytree.DistinctTest:
 		operators = e.Equal.Function.Cost
 	case *querytree.NullIf:
@@ -78,17 +76,17 @@ func (s *Settings) node(e querytree.Expr, support Support) Eval {
 	return Eval{PerRow: operators * s.CPUOperatorCost}
 }
 
-func (support Support) ask(call querytree.Expr, name string) (Eval, bool) {
-	if support == nil || name == "" {
-		return Eval{}, false
+func (s *Settings) call(f *catalog.Function, call querytree.Expr, support Support) Eval {
+	if support != nil && f.Support != "" {
+		return support(f, call)
 	}
-	return support(call)
+	return Eval{PerRow: f.Cost * s.CPUOperatorCost}
 }
 
 // arrayTest charges for half of the elements or, for a long constant list, for a hash table of them.
 func (s *Settings) arrayTest(e *querytree.ArrayTest) Eval {
 	const fewestHashed = 9
-	comparison, length := e.Op.Function.Cost*s.CPUOperatorCost, ArrayLength(e.Array)
+	comparison, length := e.Op.Function.Cost*s.CPUOperatorCost, selectivity.ArrayLength(e.Array)
 	_, constant := e.Array.(*querytree.Const)
 	hashable := e.Op.Hashes
 	if e.All {
@@ -99,27 +97,4 @@ func (s *Settings) arrayTest(e *querytree.ArrayTest) Eval {
 		return Eval{length * s.CPUOperatorCost, s.CPUOperatorCost + comparison}
 	}
 	return Eval{PerRow: comparison * length * 0.5}
-}
-
-// ArrayLength returns the number of elements of an array expression, or a guess of 10.
-func ArrayLength(array querytree.Expr) float64 {
-	switch array := array.(type) {
-	case *querytree.Const:
-		if array.Value.IsNull() {
-			return 0
-		}
-		if value := array.Value.Array(); value != nil {
-			return float64(len(value.Elements))
-		}
-	case *querytree.ArrayExpr:
-		if !array.Nested {
-			return float64(len(array.Elements))
-		}
-	case *querytree.Cast:
-		_, unchanged := array.Element.(*querytree.Placeholder)
-		if array.Method == querytree.Relabel || unchanged {
-			return ArrayLength(array.Arg)
-		}
-	}
-	return 10
 }

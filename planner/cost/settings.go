@@ -56,6 +56,9 @@ func (c Cost) Run() float64 { return c.Total - c.Startup }
 // Plus returns the cost with more work done at startup.
 func (c Cost) Plus(startup float64) Cost { return Cost{c.Startup + startup, c.Total + startup} }
 
+// Then returns the cost of both pieces of work.
+func (c Cost) Then(other Cost) Cost { return Cost{c.Startup + other.Startup, c.Total + other.Total} }
+
 // The sizes of PostgreSQL's storage, in bytes.
 const (
 	PageSize           = 8192

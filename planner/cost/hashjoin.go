@@ -1,0 +1,89 @@
+package cost
+
+import (
+	"math"
+	"math/bits"
+)
+
+// HashTable is the shape of a hash join's table. Both numbers are powers of two.
+type HashTable struct{ Buckets, Batches float64 }
+
+// HashTable sizes the table for an inner side, in as many batches as it takes to fit in memory.
+func (s *Settings) HashTable(rows float64, width int) HashTable {
+	const (
+		pointer, rowLink           = 8, 16
+		fewestBuckets, mostBuckets = 1024, 1 << 26
+		// A small share of the memory is set aside for the outer side's most common keys.
+		skewPercent, skewOverhead = 2, 84
+	)
+	rowBytes := float64(rowLink + minimalTupleHeader + Align(width))
+	memory := s.HashMemory()
+	memory -= math.Floor(math.Floor(memory/(rowBytes+skewOverhead))*skewPercent/100) * (rowBytes + skewOverhead)
+	limit := min(powerOfTwoFrom(math.Floor(memory/pointer)+1)/2, mostBuckets)
+
+	bytes := rows * rowBytes
+	buckets := powerOfTwoFrom(max(min(math.Ceil(rows), limit), fewestBuckets))
+	if bytes+buckets*pointer <= memory {
+		return HashTable{buckets, 1}
+	}
+	buckets = min(powerOfTwoFrom(math.Floor(memory/(rowBytes+pointer))), limit)
+	batches := min(math.Ceil(bytes/(memory-buckets*pointer)), limit)
+	return HashTable{buckets, powerOfTwoFrom(max(batches, 2))}
+}
+
+// powerOfTwoFrom returns the least power of two that is at least n.
+func powerOfTwoFrom(n float64) float64 { return float64(uint64(1) << bits.Len64(uint64(max(n, 1))-1)) }
+
+// HashJoin describes a hash join.
+type HashJoin struct {
+	Outer, Inner Input
+	Table        HashTable
+	KeyCount     int
+	// BucketShare is the fraction of inner rows in the bucket that a probe visits,
+	// and TopFrequency that of the most common key.
+	BucketShare, TopFrequency float64
+	// FirstMatch is nil if all matches are wanted. Matches is then the number of row pairs with equal keys.
+	FirstMatch   *FirstMatch
+	Matches      float64
+	Anti         bool
+	Keys, Filter Eval
+}
+
+// HashJoinFloor is a lower bound of the join's cost: that of hashing both sides.
+// It reads only the inputs, Table and KeyCount.
+func (s *Settings) HashJoinFloor(j *HashJoin, parts *Parts) Cost {
+	hashing := s.CPUOperatorCost * float64(j.KeyCount)
+	built := parts.Add("inner side", j.Inner.Total) + parts.Add("hash table built", (hashing+s.CPUTupleCost)*j.Inner.Rows)
+	probed := parts.Add("outer side", j.Outer.Total) + parts.Add("outer rows hashed", hashing*j.Outer.Rows)
+	c := Cost{built + j.Outer.Startup, built + probed}
+	if j.Table.Batches > 1 {
+		inner, outer := Pages(j.Inner.Rows, j.Inner.Width), Pages(j.Outer.Rows, j.Outer.Width)
+		c.Startup += s.SeqPageCost * inner
+		c.Total += parts.Add("batches written and read", s.SeqPageCost*2*(inner+outer))
+	}
+	return c
+}
+
+// HashJoin completes the join's floor to its cost.
+func (s *Settings) HashJoin(j *HashJoin, floor Cost, parts *Parts) Cost {
+	// No number of batches splits one key's rows.
+	if Bytes(ClampRows(j.Inner.Rows*j.TopFrequency), j.Inner.Width) > s.HashMemory() {
+		floor = floor.Plus(parts.Add("one key's rows exceed the memory", Disabled))
+	}
+	// Keys are compared only where the hash values are equal: a guessed half of a bucket, or a twentieth on a miss.
+	const onHit, onMiss = 0.5, 0.05
+	rows := j.Matches
+	compared := j.Outer.Rows * ClampRows(j.Inner.Rows*j.BucketShare) * onHit
+	if j.FirstMatch != nil {
+		matched, read := j.FirstMatch.matched(j.Outer.Rows)
+		compared = matched*ClampRows(j.Inner.Rows*j.BucketShare*read)*onHit +
+			(j.Outer.Rows-matched)*ClampRows(j.Inner.Rows/(j.Table.Buckets*j.Table.Batches))*onMiss
+		rows = matched
+		if j.Anti {
+			rows = j.Outer.Rows - matched
+		}
+	}
+	comparing := parts.Add("key comparisons", j.Keys.Startup+j.Keys.PerRow*compared)
+	filter := s.Filter(rows, j.Filter, parts)
+	return Cost{floor.Startup + j.Keys.Startup + filter.Startup, floor.Total + comparing + filter.Total}
+}

@@ -1,0 +1,67 @@
+package cost
+
+import "math"
+
+// MergeInput is a sorted input of a merge join, with the cost of any sort, and the part of it that is read.
+type MergeInput struct {
+	Input
+	// Start is the share of rows before the first match, and End the share read when the other side runs out.
+	Start, End float64
+}
+
+// MergeSide is the cost of the part of an input that a merge join reads.
+type MergeSide struct {
+	Cost
+	// Rows is the whole input's. Read includes Skipped.
+	Rows, Skipped, Read float64
+}
+
+// Side rounds the shares to whole rows, and costs them.
+func (in MergeInput) Side() MergeSide {
+	rows := max(in.Rows, 1)
+	skipped, read := math.RoundToEven(rows*in.Start), ClampRows(rows*in.End)
+	run := in.Run()
+	return MergeSide{Cost{in.Startup + run*(skipped/rows), in.Startup + run*(read/rows)}, rows, skipped, read}
+}
+
+// MergeJoin describes a merge join.
+type MergeJoin struct {
+	Outer, Inner MergeSide
+	InnerWidth   int
+	// Matches is the number of row pairs with equal keys.
+	Matches      float64
+	Keys, Filter Eval
+	// NeverBacks says that the inner side is never read again from a mark, and OuterUnique that it rarely is.
+	NeverBacks, OuterUnique bool
+	// InnerSorted is set if the join sorts the inner side itself, and InnerBacks if that side can go back to a mark.
+	InnerSorted, InnerBacks bool
+}
+
+// Floor is a lower bound of the join's cost. It reads only Outer and Inner.
+func (j *MergeJoin) Floor() Cost {
+	return Cost{j.Outer.Startup + j.Inner.Startup, j.Outer.Total + j.Inner.Total}
+}
+
+// MergeJoin returns the join's cost, and whether its inner side is to be materialized. It reads enable_material.
+func (s *Settings) MergeJoin(j *MergeJoin, parts *Parts) (c Cost, materialize bool) {
+	// Outer rows with equal keys read the same inner rows again.
+	rereading := 1.0
+	if !j.NeverBacks && !j.OuterUnique {
+		rereading += max(j.Matches-j.Inner.Rows, 0) / j.Inner.Read
+	}
+	innerRun := j.Inner.Run() * rereading
+	if kept := j.Inner.Run() + s.CPUOperatorCost*j.Inner.Read*rereading; !j.NeverBacks {
+		spills := j.InnerSorted && Bytes(j.Inner.Rows, j.InnerWidth) > s.WorkMemory()
+		materialize = s.EnableMaterial && (kept < innerRun || spills) || !j.InnerSorted && !j.InnerBacks
+		if materialize {
+			innerRun = kept
+		}
+	}
+	skipping := j.Keys.Startup + j.Keys.PerRow*(j.Outer.Skipped+j.Inner.Skipped*rereading)
+	comparing := j.Keys.Startup + j.Keys.PerRow*(j.Outer.Read+j.Inner.Read*rereading)
+	total := parts.Add("outer side, as far as it is read", j.Outer.Total) +
+		parts.Add("inner side, as far and as often as it is read", j.Inner.Startup+innerRun) +
+		parts.Add("key comparisons", comparing)
+	filter := s.Filter(j.Matches, j.Filter, parts)
+	return Cost{j.Outer.Startup + j.Inner.Startup + skipping + filter.Startup, total + filter.Total}, materialize
+}

@@ -1,0 +1,64 @@
+package cost
+
+import "math"
+
+// Each join method has a floor, which is cheap to compute and rules most candidates out, and a function
+// that completes the floor to the whole cost.
+
+// FirstMatch describes a join that leaves an outer row at its first match: a semi or anti join,
+// or one whose inner side is unique.
+type FirstMatch struct {
+	// Share is the fraction of outer rows that have a match, and Matches how many each of those has.
+	Share, Matches float64
+}
+
+// matched returns the outer rows that have a match, and the part of their candidates that is read before it.
+func (m *FirstMatch) matched(outerRows float64) (rows, read float64) {
+	return math.RoundToEven(outerRows * m.Share), 2 / (m.Matches + 1)
+}
+
+// NestedLoop describes a nested-loop join.
+type NestedLoop struct {
+	Outer, Inner Input
+	// Rescan is the cost of each run of the inner side after the first.
+	Rescan Cost
+	// FirstMatch is nil if all matches are wanted.
+	FirstMatch *FirstMatch
+	// Indexed says that the inner side's index applies all conditions, so a row with no match costs little.
+	Indexed bool
+	Filter  Eval
+}
+
+// Floor is a lower bound of the join's cost. It reads neither Indexed nor Filter.
+func (j *NestedLoop) Floor() Cost {
+	again := max(j.Outer.Rows-1, 0)
+	if j.FirstMatch != nil {
+		return Cost{j.Outer.Startup + j.Inner.Startup, j.Outer.Total + j.Inner.Startup + again*j.Rescan.Startup}
+	}
+	return Cost{j.Outer.Startup + j.Inner.Startup, j.Outer.Total + j.Inner.Total + again*j.Rescan.Total}
+}
+
+// NestedLoop completes the join's floor to its cost.
+func (s *Settings) NestedLoop(j *NestedLoop, floor Cost, parts *Parts) Cost {
+	outerRows, innerRows := max(j.Outer.Rows, 1), max(j.Inner.Rows, 1)
+	pairs := outerRows * innerRows
+	if j.FirstMatch != nil {
+		matched, read := j.FirstMatch.matched(outerRows)
+		unmatched := outerRows - matched
+		pairs = matched * innerRows * read
+		first, again := j.Inner.Run(), j.Rescan.Run()
+		switch {
+		case j.Indexed:
+			floor.Total += first*read + max(matched-1, 0)*again*read + unmatched*again/innerRows
+		case unmatched >= 1:
+			pairs += unmatched * innerRows
+			floor.Total += first + matched*again*read + (unmatched-1)*again
+		default:
+			floor.Total += first + max(matched-1, 0)*again*read
+		}
+	}
+	parts.Add("outer side", j.Outer.Total)
+	parts.Add("inner side, all runs", floor.Total-j.Outer.Total)
+	filter := s.Filter(pairs, j.Filter, parts)
+	return Cost{floor.Startup + filter.Startup, floor.Total + filter.Total}
+}

@@ -1,0 +1,143 @@
+package cost
+
+import "math"
+
+// Table is the size of a table that is scanned.
+type Table struct {
+	Pages, Tuples float64
+	// AllVisible is the share of pages that an index-only scan need not visit.
+	AllVisible float64
+	// CompetingPages is the size of all the query level's tables, which share the cache.
+	CompetingPages float64
+}
+
+// Filter is the cost of taking rows in and testing them, which every scan and join pays.
+func (s *Settings) Filter(rows float64, filter Eval, parts *Parts) Cost {
+	run := parts.Add("rows handled", s.CPUTupleCost*rows) + parts.Add("conditions tested", filter.PerRow*rows)
+	return Cost{0, run}.Plus(parts.Add("conditions prepared", filter.Startup))
+}
+
+// BTree describes the search of an index.
+type BTree struct {
+	Pages, Tuples float64
+	Height        int
+	// Visited is the number of entries that one descent reads.
+	Visited float64
+	// Descents is the product of the lengths of the conditions' arrays, and Loops the times the whole scan runs.
+	Descents, Loops float64
+	Conditions      int
+	// Operands is the cost of computing the values that the conditions compare with.
+	Operands float64
+}
+
+// BTree is the cost of one scan of an index, without visits to its table.
+func (s *Settings) BTree(index BTree, table Table, parts *Parts) Cost {
+	visited := max(min(index.Visited, index.Tuples), 1)
+	pages := 1.0
+	if index.Pages > 1 && index.Tuples > 1 {
+		pages = math.Ceil(visited * index.Pages / index.Tuples)
+	}
+	if scans := index.Descents * index.Loops; scans > 1 {
+		pages = s.pagesFetched(pages*scans, index.Pages, table.CompetingPages+index.Pages) / index.Loops
+	}
+	const operatorsPerLevel = 50
+	descent := float64(index.Height+1) * operatorsPerLevel * s.CPUOperatorCost
+	if index.Tuples > 1 {
+		descent += math.Ceil(math.Log(index.Tuples)/math.Ln2) * s.CPUOperatorCost
+	}
+	perEntry := s.CPUIndexTupleCost + s.CPUOperatorCost*float64(index.Conditions)
+	total := parts.Add("index page reads", pages*s.RandomPageCost) +
+		parts.Add("index operands", index.Operands) +
+		parts.Add("index entries", visited*index.Descents*perEntry) +
+		parts.Add("index descents", index.Descents*descent)
+	return Cost{index.Operands + descent, total}
+}
+
+// Fetch describes the visits to a table that follow a search of its indexes.
+type Fetch struct {
+	Table Table
+	// IndexPages is the size of the indexes, Selectivity the share of rows that they find,
+	// and Loops the times the scan runs.
+	IndexPages, Selectivity, Loops float64
+	Filter                         Eval
+}
+
+// IndexScan is the cost of fetching rows in an index's order, the index's own cost included. The page reads lie
+// between those of random and of sequential order, by the square of the first key's correlation.
+func (s *Settings) IndexScan(index Cost, f Fetch, correlation float64, indexOnly bool, parts *Parts) Cost {
+	rows := ClampRows(f.Selectivity * f.Table.Tuples)
+	competing := f.Table.CompetingPages + f.IndexPages
+	visited := func(pages float64) float64 {
+		if indexOnly {
+			return math.Ceil(pages * (1 - f.Table.AllVisible))
+		}
+		return pages
+	}
+	scattered := visited(s.pagesFetched(rows*max(f.Loops, 1), f.Table.Pages, competing)) * s.RandomPageCost / max(f.Loops, 1)
+	adjacent, clustered := math.Ceil(f.Selectivity*f.Table.Pages), 0.0
+	if f.Loops > 1 {
+		clustered = visited(s.pagesFetched(adjacent*f.Loops, f.Table.Pages, competing)) * s.RandomPageCost / f.Loops
+	} else if pages := visited(adjacent); pages > 0 {
+		clustered = s.RandomPageCost + (pages-1)*s.SeqPageCost
+	}
+	reads := parts.Add("table page reads", scattered+correlation*correlation*(clustered-scattered))
+	filter := s.Filter(rows, f.Filter, parts)
+	return Cost{index.Startup + filter.Startup, index.Total + reads + filter.Total}
+}
+
+// BitmapScan is the cost of fetching the rows that a bitmap marks, the bitmap's own cost included.
+func (s *Settings) BitmapScan(bitmap float64, f Fetch, parts *Parts) Cost {
+	tablePages := max(f.Table.Pages, 1)
+	rows := ClampRows(f.Selectivity * f.Table.Tuples)
+	pages := distinctPages(rows, tablePages)
+	marked := min(pages, f.Table.Pages)
+	if f.Loops > 1 {
+		pages = s.pagesFetched(rows*f.Loops, f.Table.Pages, f.Table.CompetingPages+f.IndexPages) / f.Loops
+	}
+	pages = min(math.Ceil(pages), tablePages)
+
+	// A bitmap that outgrows work_mem marks whole pages, all of whose rows are then tested.
+	const bytesPerPage, fewestPages = 64, 16
+	if capacity := max(math.Floor(s.WorkMemory()/bytesPerPage), fewestPages); capacity < marked {
+		lossy := (marked - math.Floor(capacity/2)) / marked
+		rows = ClampRows((f.Selectivity*(1-lossy) + lossy) * f.Table.Tuples)
+	}
+	perPage := s.RandomPageCost
+	if pages >= 2 {
+		perPage -= (s.RandomPageCost - s.SeqPageCost) * math.Sqrt(pages/tablePages)
+	}
+	reads := parts.Add("table page reads", pages*perPage)
+	c := s.Filter(rows, f.Filter, parts).Plus(bitmap)
+	c.Total += reads
+	return c
+}
+
+// distinctPages estimates how many pages of a table hold so many random rows.
+func distinctPages(rows, pages float64) float64 { return 2 * pages * rows / (2*pages + rows) }
+
+// pagesFetched is Mackert and Lohman's estimate of the reads for so many random visits, through a cache
+// that is shared in proportion to size.
+func (s *Settings) pagesFetched(visits, pages, competing float64) float64 {
+	pages = max(pages, 1)
+	cache := max(math.Ceil(float64(s.EffectiveCacheSize)*pages/max(competing, 1)), 1)
+	if pages <= cache {
+		return min(math.Ceil(distinctPages(visits, pages)), pages)
+	}
+	toFill := 2 * pages * cache / (2*pages - cache)
+	if visits <= toFill {
+		return math.Ceil(distinctPages(visits, pages))
+	}
+	return math.Ceil(cache + (visits-toFill)*(pages-cache)/pages)
+}
+
+// Append is what passing rows through an Append costs, beyond its inputs.
+func (s *Settings) Append(rows float64, parts *Parts) float64 {
+	return parts.Add("rows handled", s.CPUTupleCost*0.5*rows)
+}
+
+// MergeAppend is what merging sorted inputs through a heap costs, beyond the inputs.
+func (s *Settings) MergeAppend(inputs int, rows float64, parts *Parts) Cost {
+	n := float64(max(inputs, 2))
+	perRow := 2 * s.CPUOperatorCost * log2(n)
+	return Cost{0, parts.Add("merge comparisons", perRow*rows) + s.Append(rows, parts)}.Plus(parts.Add("heap built", perRow*n))
+}
