@@ -48,7 +48,10 @@ func (f *firing) bind(rule *qt.StoredRule) *boundRule {
 // action returns a rule's action, joined with the rows of the query that fired it, and the action's own entries.
 func (f *firing) action(rule *qt.StoredRule, stored *qt.Query) (*qt.Query, []*qt.RangeEntry, error) {
 	b := f.bind(rule)
-	action := b.renumbering.Query(stored)
+	action, err := f.settleWriters(b.renumbering.Query(stored), f.event)
+	if err != nil {
+		return nil, nil, err
+	}
 	source := f.sourceRows(b, action)
 	action = b.substitution.Apply(action)
 	added := action.RangeTable()
@@ -57,9 +60,10 @@ func (f *firing) action(rule *qt.StoredRule, stored *qt.Query) (*qt.Query, []*qt
 	}
 
 	// The rows of an INSERT's SELECT are joined before it groups or limits them.
-	var err error
 	if entry, selected := insertedSelect(action); entry == nil {
 		action, err = joinSource(action, source)
+	} else if slices.ContainsFunc(source.With, isWriter) {
+		err = sqlerr.Unsupported("a rule's INSERT ... SELECT for a statement that changes data in WITH")
 	} else if selected, err = joinSource(selected, source); err == nil {
 		action = replaceEntry(action, entry, withSource(entry, &qt.SubquerySource{Query: selected}))
 	}

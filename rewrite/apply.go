@@ -59,7 +59,14 @@ type ruleSystem struct {
 // ApplyRules fills in defaults, fires the rules of the relations that q changes, and expands all views.
 // In the result an UPDATE's or a DELETE's target has a RowID.
 func ApplyRules(q *qt.Query, options Options) (Result, error) {
-	s := &ruleSystem{options: options, ids: lazyIDs(q), products: []product{{query: q}}}
+	s := &ruleSystem{options: options, ids: lazyIDs(q), products: []product{{query: q}}, width: 1}
+	settled, err := s.settleWriters(q, nil)
+	if err == nil && settled != q {
+		err = s.replace(Step{Name: FireRule, Detail: "rules and defaults of the statements in WITH"}, product{query: settled})
+	}
+	if err != nil {
+		return Result{}, err
+	}
 	if err := s.fireAll(); err != nil {
 		return Result{}, err
 	}

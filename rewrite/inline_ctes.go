@@ -27,7 +27,7 @@ func inlineCTEs(s *simplifier, q *qt.Query) *qt.Query {
 		}
 	})
 	kept := slices.DeleteFunc(slices.Clone(q.With), func(cte *qt.CTE) bool {
-		return cte.Query.Modify == nil && (in.readers[cte.ID] == 0 || in.body(cte) != nil)
+		return !isWriter(cte) && (in.readers[cte.ID] == 0 || in.body(cte) != nil)
 	})
 	if len(kept) == len(q.With) {
 		return q
@@ -62,7 +62,7 @@ func (in *cteInliner) body(cte *qt.CTE) *qt.Query {
 	in.bodies[cte.ID] = nil
 	readers := in.readers[cte.ID]
 	wanted := cte.Materialization == qt.MaterializeNever || cte.Materialization == qt.MaterializeByDefault && readers == 1
-	if !wanted || cte.Recursive || cte.Query.Modify != nil || qt.QueryVolatility(cte.Query) == catalog.Volatile {
+	if !wanted || cte.Recursive || isWriter(cte) || qt.QueryVolatility(cte.Query) == catalog.Volatile {
 		return nil
 	}
 	body := mapEntries(cte.Query, in.replace)
