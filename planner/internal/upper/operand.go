@@ -86,8 +86,7 @@ func (l *level) appendSteps(inputs []*step, out *layout) *step {
 		s.Rows += in.Rows
 	}
 	s.account(costPart("inputs", s.Total))
-	// An Append tests and computes nothing, so it is charged half.
-	s.add("passing rows on", l.Settings.CPUTupleCost*s.Rows/2)
+	s.add("passing rows on", l.Settings.Append(s.Rows, nil))
 	s.deriveRows().Note(selectivity.Arithmetic, "the %s inputs' rows add up to %s", float64(len(inputs)), s.Rows)
 	s.assemble = func(*step) (*plan.Node, *layout) {
 		return nodeOver(&plan.Append{Columns: out.columns()}, inputs...), out
