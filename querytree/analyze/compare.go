@@ -1,0 +1,198 @@
+package analyze
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+	qt "github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+// operation analyzes an operator, or one of the constructs that the grammar gives the same node.
+func (l *level) operation(node *pg.A_Expr) qt.Expr {
+	at := node.Location
+	name := l.objectName(node.Name, at)
+	switch node.Kind {
+	case pg.A_Expr_Kind_AEXPR_OP_ANY, pg.A_Expr_Kind_AEXPR_OP_ALL:
+		return l.arrayTest(name, l.expr(node.Lexpr), l.expr(node.Rexpr), node.Kind == pg.A_Expr_Kind_AEXPR_OP_ALL, at)
+	case pg.A_Expr_Kind_AEXPR_DISTINCT, pg.A_Expr_Kind_AEXPR_NOT_DISTINCT:
+		return l.distinctTest(name, node)
+	case pg.A_Expr_Kind_AEXPR_NULLIF:
+		call := l.applyTest(name, l.expr(node.Lexpr), l.expr(node.Rexpr), at, "NULLIF")
+		return &qt.NullIf{Equal: call.Op, Left: call.Args[0], Right: call.Args[1]}
+	case pg.A_Expr_Kind_AEXPR_IN:
+		return l.inList(name, node)
+	case pg.A_Expr_Kind_AEXPR_BETWEEN, pg.A_Expr_Kind_AEXPR_NOT_BETWEEN,
+		pg.A_Expr_Kind_AEXPR_BETWEEN_SYM, pg.A_Expr_Kind_AEXPR_NOT_BETWEEN_SYM:
+		return l.between(node)
+	}
+	if node.Lexpr == nil {
+		return l.applyOperator(name, nil, l.expr(node.Rexpr), at)
+	}
+	return l.binary(name, node.Lexpr, node.Rexpr, at)
+}
+
+// binary applies an operator to two values, or field by field to two rows.
+func (l *level) binary(name objectName, left, right *pg.Node, at position) qt.Expr {
+	if link := right.GetSubLink(); left.GetRowExpr() != nil && link.GetSubLinkType() == pg.SubLinkType_EXPR_SUBLINK {
+		return l.comparingLink(qt.RowLink, name, left, link.Subselect, at)
+	}
+	leftValue, rightValue := l.expr(left), l.expr(right)
+	if left.GetRowExpr() != nil && right.GetRowExpr() != nil {
+		return l.compareRows(name, l.writtenRow(leftValue).Fields, l.writtenRow(rightValue).Fields, at)
+	}
+	return l.applyOperator(name, leftValue, rightValue, at)
+}
+
+func checkRowLengths(left, right []qt.Expr, at position) {
+	if len(left) != len(right) {
+		fail(at, sqlerr.SyntaxError, "unequal number of entries in row expressions")
+	}
+}
+
+func (l *level) compareRows(name objectName, left, right []qt.Expr, at position) qt.Expr {
+	checkRowLengths(left, right, at)
+	if len(left) == 0 {
+		fail(at, sqlerr.FeatureNotSupported, "cannot compare rows of zero length")
+	}
+	rows := &qt.RowCompare{}
+	var tests []qt.Expr
+	for i := range left {
+		call := l.applyOperator(name, left[i], right[i], at)
+		if call.Result != datum.Bool {
+			fail(at, sqlerr.DatatypeMismatch, "row comparison operator must yield type boolean, not type %s", call.Result)
+		}
+		tests = append(tests, call)
+		rows.Ops, rows.Left, rows.Right = append(rows.Ops, call.Op), append(rows.Left, call.Args[0]), append(rows.Right, call.Args[1])
+	}
+	if len(tests) == 1 {
+		return tests[0]
+	}
+	rows.Test = l.comparisonOf(rows.Ops[0])
+	if rows.Test == 0 || slices.ContainsFunc(rows.Ops, func(op *catalog.Operator) bool { return l.comparisonOf(op) != rows.Test }) {
+		raise(at, sqlerr.New(sqlerr.FeatureNotSupported, "could not determine interpretation of row comparison operator %s", name.name).
+			WithHint("Row comparison operators must be associated with btree operator families."))
+	}
+	switch rows.Test {
+	case catalog.Equal:
+		return qt.AndOf(tests...)
+	case catalog.NotEqual:
+		return qt.OrOf(tests...)
+	}
+	return rows
+}
+
+// comparisonOf returns what an operator means to B-trees, or 0.
+func (a *analyzer) comparisonOf(op *catalog.Operator) catalog.Comparison {
+	if member, ok := a.catalog.Membership(op, catalog.BTree); ok {
+		return member.Strategy
+	}
+	if negator := a.catalog.Negator(op); negator != nil {
+		if member, _ := a.catalog.Membership(negator, catalog.BTree); member.Strategy == catalog.Equal {
+			return catalog.NotEqual
+		}
+	}
+	return 0
+}
+
+func (l *level) distinctTest(name objectName, node *pg.A_Expr) qt.Expr {
+	not := node.Kind == pg.A_Expr_Kind_AEXPR_NOT_DISTINCT
+	// A comparison with a bare NULL needs no equality operator.
+	if node.Rexpr.GetAConst().GetIsnull() {
+		return &qt.NullTest{Arg: l.expr(node.Lexpr), Not: !not}
+	}
+	if node.Lexpr.GetAConst().GetIsnull() {
+		return &qt.NullTest{Arg: l.expr(node.Rexpr), Not: !not}
+	}
+	test := func(left, right qt.Expr) qt.Expr {
+		call := l.applyTest(name, left, right, node.Location, "IS DISTINCT FROM")
+		return &qt.DistinctTest{Equal: call.Op, Left: call.Args[0], Right: call.Args[1], Not: not}
+	}
+	left, right := l.expr(node.Lexpr), l.expr(node.Rexpr)
+	leftRow, rightRow := l.writtenRow(left), l.writtenRow(right)
+	if leftRow == nil || rightRow == nil {
+		return test(left, right)
+	}
+	checkRowLengths(leftRow.Fields, rightRow.Fields, node.Location)
+	tests := make([]qt.Expr, len(leftRow.Fields))
+	for i := range tests {
+		tests[i] = test(leftRow.Fields[i], rightRow.Fields[i])
+	}
+	switch {
+	case len(tests) == 0:
+		return qt.NewBool(not)
+	case not:
+		return qt.AndOf(tests...)
+	}
+	return qt.OrOf(tests...)
+}
+
+// inList tests the values that read no column of this level as one array, and the others one by one.
+func (l *level) inList(name objectName, node *pg.A_Expr) qt.Expr {
+	negated, at := name.name == "<>", node.Location
+	left := l.expr(node.Lexpr)
+	var all, fixed, varying []qt.Expr
+	for _, item := range node.Rexpr.GetList().Items {
+		before := l.reads
+		value := l.expr(item)
+		if all = append(all, value); l.reads == before {
+			fixed = append(fixed, value)
+		} else {
+			varying = append(varying, value)
+		}
+	}
+	var tests []qt.Expr
+	if array := l.listAsArray(left, fixed); array != nil {
+		tests, all = append(tests, l.arrayTest(name, left, array, negated, at)), varying
+	}
+	for _, value := range all {
+		operand := left
+		if len(tests) > 0 {
+			operand = l.duplicate(left)
+		}
+		if leftRow, row := l.writtenRow(operand), l.writtenRow(value); leftRow != nil && row != nil {
+			tests = append(tests, l.compareRows(name, leftRow.Fields, row.Fields, at))
+		} else {
+			tests = append(tests, l.require(l.applyOperator(name, operand, value, at), datum.Bool, "IN"))
+		}
+	}
+	if negated {
+		return qt.AndOf(tests...)
+	}
+	return qt.OrOf(tests...)
+}
+
+// listAsArray returns nil for a single value, and for values that share no type with the tested one.
+func (a *analyzer) listAsArray(tested qt.Expr, values []qt.Expr) qt.Expr {
+	if len(values) < 2 {
+		return nil
+	}
+	common := a.reachableCommonType(append([]*datum.Type{tested.Type()}, typesOf(values)...))
+	if common == nil || common.Array == nil || isRecord(common) {
+		return nil
+	}
+	elements := mapSlice(values, func(e qt.Expr) qt.Expr { return a.toCommonType(e, common, "IN") })
+	return &qt.ArrayExpr{Elements: elements, Result: common.Array}
+}
+
+func (l *level) between(node *pg.A_Expr) qt.Expr {
+	bounds := node.Rexpr.GetList().Items
+	test := func(operator string, bound *pg.Node) qt.Expr {
+		return l.require(l.binary(l.unqualified(operator), node.Lexpr, bound, node.Location), datum.Bool, "BETWEEN")
+	}
+	inside := func(low, high *pg.Node) qt.Expr { return qt.AndOf(test(">=", low), test("<=", high)) }
+	outside := func(low, high *pg.Node) qt.Expr { return qt.OrOf(test("<", low), test(">", high)) }
+	switch low, high := bounds[0], bounds[1]; node.Kind {
+	case pg.A_Expr_Kind_AEXPR_BETWEEN:
+		return inside(low, high)
+	case pg.A_Expr_Kind_AEXPR_NOT_BETWEEN:
+		return outside(low, high)
+	case pg.A_Expr_Kind_AEXPR_BETWEEN_SYM:
+		return qt.OrOf(inside(low, high), inside(high, low))
+	default:
+		return qt.AndOf(outside(low, high), outside(high, low))
+	}
+}

@@ -1,0 +1,172 @@
+package analyze
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+	qt "github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+// expr analyzes an expression of the current clause.
+func (l *level) expr(node *pg.Node) qt.Expr {
+	l.countExpression()
+	switch n := node.GetNode().(type) {
+	case *pg.Node_AConst:
+		return l.placed(literal(n.AConst), n.AConst.Location)
+	case *pg.Node_ColumnRef:
+		return l.placed(l.columnReference(n.ColumnRef), n.ColumnRef.Location)
+	case *pg.Node_ParamRef:
+		return l.placed(l.parameter(n.ParamRef), n.ParamRef.Location)
+	case *pg.Node_AExpr:
+		return l.placed(l.operation(n.AExpr), n.AExpr.Location)
+	case *pg.Node_BoolExpr:
+		return l.placed(l.logical(n.BoolExpr), n.BoolExpr.Location)
+	case *pg.Node_FuncCall:
+		return l.placed(l.functionCall(n.FuncCall), n.FuncCall.Location)
+	case *pg.Node_SqlvalueFunction:
+		return l.placed(l.valueFunction(n.SqlvalueFunction), n.SqlvalueFunction.Location)
+	case *pg.Node_GroupingFunc:
+		return l.placed(l.groupingCall(n.GroupingFunc), n.GroupingFunc.Location)
+	case *pg.Node_SubLink:
+		return l.placed(l.subLink(n.SubLink), n.SubLink.Location)
+	case *pg.Node_CaseExpr:
+		return l.placed(l.caseExpr(n.CaseExpr), n.CaseExpr.Location)
+	case *pg.Node_CoalesceExpr:
+		return l.placed(l.coalesce(n.CoalesceExpr), n.CoalesceExpr.Location)
+	case *pg.Node_MinMaxExpr:
+		return l.placed(l.extreme(n.MinMaxExpr), n.MinMaxExpr.Location)
+	case *pg.Node_RowExpr:
+		return l.placed(l.rowConstructor(n.RowExpr), n.RowExpr.Location)
+	case *pg.Node_AArrayExpr:
+		return l.arrayConstructor(n.AArrayExpr, datum.Field{})
+	case *pg.Node_AIndirection:
+		return l.indirection(n.AIndirection.Arg, n.AIndirection.Indirection)
+	case *pg.Node_TypeCast:
+		return l.typeCast(n.TypeCast)
+	case *pg.Node_CollateClause:
+		return l.collate(n.CollateClause)
+	case *pg.Node_NullTest:
+		return nullTest(l.expr(n.NullTest.Arg), n.NullTest.Nulltesttype == pg.NullTestType_IS_NOT_NULL)
+	case *pg.Node_BooleanTest:
+		test := booleanTests[n.BooleanTest.Booltesttype]
+		return &qt.BoolTest{Arg: l.require(l.expr(n.BooleanTest.Arg), datum.Bool, test.name), Is: test.is, Not: test.not}
+	case *pg.Node_SetToDefault:
+		fail(n.SetToDefault.Location, sqlerr.SyntaxError, "DEFAULT is not allowed in this context")
+	}
+	refuseNode(node)
+	return nil
+}
+
+func (l *level) exprs(nodes []*pg.Node) []qt.Expr { return mapSlice(nodes, l.expr) }
+
+func literal(node *pg.A_Const) qt.Expr {
+	switch value := node.Val.(type) {
+	case *pg.A_Const_Ival:
+		return qt.NewConst(datum.IntValue(int64(value.Ival.Ival)), datum.Int4)
+	case *pg.A_Const_Fval:
+		return number(value.Fval.Fval, node.Location)
+	case *pg.A_Const_Sval:
+		return qt.NewConst(datum.TextValue(value.Sval.Sval), datum.Unknown)
+	case *pg.A_Const_Boolval:
+		return qt.NewBool(value.Boolval.Boolval)
+	case *pg.A_Const_Bsval:
+		refuse(node.Location, "a bit string")
+	}
+	return qt.NewNull(datum.Unknown)
+}
+
+// number gives a literal the first of integer, bigint and numeric that holds it.
+func number(text string, at position) qt.Expr {
+	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+		if math.MinInt32 <= n && n <= math.MaxInt32 {
+			return qt.NewConst(datum.IntValue(n), datum.Int4)
+		}
+		return qt.NewConst(datum.IntValue(n), datum.Int8)
+	}
+	value, err := datum.Numeric.Parse(text, 0, nil)
+	if err != nil {
+		raise(at, err)
+	}
+	return qt.NewConst(value, datum.Numeric)
+}
+
+func (l *level) logical(node *pg.BoolExpr) qt.Expr {
+	conditions := func(construct string) []qt.Expr {
+		return mapSlice(node.Args, func(arg *pg.Node) qt.Expr { return l.require(l.expr(arg), datum.Bool, construct) })
+	}
+	switch node.Boolop {
+	case pg.BoolExprType_AND_EXPR:
+		return qt.AndOf(conditions("AND")...)
+	case pg.BoolExprType_OR_EXPR:
+		return qt.OrOf(conditions("OR")...)
+	}
+	return &qt.Not{Arg: conditions("NOT")[0]}
+}
+
+func nullTest(arg qt.Expr, not bool) qt.Expr {
+	return &qt.NullTest{Arg: arg, Not: not, Fields: isRow(arg.Type())}
+}
+
+var booleanTests = map[pg.BoolTestType]struct {
+	name string
+	is   qt.Truth
+	not  bool
+}{
+	pg.BoolTestType_IS_TRUE:        {"IS TRUE", qt.True, false},
+	pg.BoolTestType_IS_NOT_TRUE:    {"IS NOT TRUE", qt.True, true},
+	pg.BoolTestType_IS_FALSE:       {"IS FALSE", qt.False, false},
+	pg.BoolTestType_IS_NOT_FALSE:   {"IS NOT FALSE", qt.False, true},
+	pg.BoolTestType_IS_UNKNOWN:     {"IS UNKNOWN", qt.Unknown, false},
+	pg.BoolTestType_IS_NOT_UNKNOWN: {"IS NOT UNKNOWN", qt.Unknown, true},
+}
+
+func (l *level) typeCast(node *pg.TypeCast) qt.Expr {
+	target := l.definedType(node.TypeName)
+	var arg qt.Expr
+	if constructor := node.Arg.GetAArrayExpr(); constructor != nil && isArray(target.Type) {
+		base := target
+		if target.Type.Class == datum.ClassDomain {
+			base = datum.Field{Type: target.Type.Underlying(), Modifier: baseModifier(target.Type)}
+		}
+		arg = l.arrayConstructor(constructor, base)
+	} else {
+		arg = l.expr(node.Arg)
+	}
+	at := node.Location
+	if at < 0 {
+		at = node.TypeName.Location
+	}
+	if target.Type == datum.AnyRecord && isRow(arg.Type()) {
+		return arg
+	}
+	if target.Type.Polymorphic() || target.Type == datum.Any {
+		refuse(at, "a cast to type %s", target.Type)
+	}
+	return l.mustConvert(arg, conversion{target.Type, target.Modifier, catalog.ExplicitCast, at})
+}
+
+// checkCollation accepts the names of the bytewise order, which text always has here.
+func checkCollation(name []*pg.Node, at position) {
+	if !slices.Contains([]string{"C", "POSIX", "default", "ucs_basic"}, lastName(name)) {
+		refuse(at, `collation "%s"`, lastName(name))
+	}
+}
+
+func (l *level) collate(node *pg.CollateClause) qt.Expr {
+	arg := l.expr(node.Arg)
+	t := arg.Type().Underlying()
+	if t.Element != nil {
+		t = t.Element.Underlying()
+	}
+	if t.Category != datum.CategoryString && t != datum.Unknown {
+		fail(node.Location, sqlerr.DatatypeMismatch, "collations are not supported by type %s", arg.Type())
+	}
+	checkCollation(node.Collname, node.Location)
+	return arg
+}

@@ -1,0 +1,85 @@
+package analyze
+
+import (
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/qopt/qopt/catalog"
+	qt "github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+// fromClause adds the items to the query's join tree, and their names to the scope.
+func (l *level) fromClause(nodes []*pg.Node) {
+	for _, node := range nodes {
+		first := len(l.scope)
+		item, _ := l.fromItem(node)
+		checkDistinctNames(l.scope[:first], l.scope[first:])
+		l.query.From = append(l.query.From, item)
+	}
+}
+
+// fromItem appends the names that an item offers to the scope, and returns the one with all its columns.
+func (l *level) fromItem(node *pg.Node) (qt.FromItem, *rangeName) {
+	var name *rangeName
+	switch n := node.GetNode().(type) {
+	case *pg.Node_JoinExpr:
+		return l.join(n.JoinExpr)
+	case *pg.Node_RangeVar:
+		entry := l.cteEntry(n.RangeVar)
+		if entry == nil {
+			entry = l.tableEntry(n.RangeVar)
+		}
+		name = l.nameEntry(entry, n.RangeVar.Alias)
+	case *pg.Node_RangeSubselect:
+		name = l.fromSubquery(n.RangeSubselect)
+	case *pg.Node_RangeFunction:
+		name = l.fromFunctions(n.RangeFunction)
+	default:
+		refuseNode(node)
+	}
+	l.scope = append(l.scope, name)
+	return name.entry, name
+}
+
+func (l *level) tableEntry(node *pg.RangeVar) *qt.RangeEntry {
+	relation := l.relation(node)
+	switch {
+	case relation.Unusable != "":
+		refuse(node.Location, `relation "%s", which uses %s,`, relation.Name, relation.Unusable)
+	case relation.Kind == catalog.SequenceRelation:
+		refuse(node.Location, `using sequence "%s" as a table`, relation.Name)
+	}
+	entry := qt.NewTableEntry(relation, relation.Name, &l.ids)
+	entry.Source = &qt.TableSource{Relation: relation, Only: !node.Inh}
+	return entry
+}
+
+func (l *level) fromSubquery(node *pg.RangeSubselect) *rangeName {
+	if node.Alias == nil {
+		what, example := "subquery", "SELECT"
+		if len(node.Subquery.GetSelectStmt().GetValuesLists()) > 0 {
+			what, example = "VALUES", "VALUES"
+		}
+		raise(startOf(node.Subquery.GetSelectStmt()), sqlerr.New(sqlerr.SyntaxError, "%s in FROM must have an alias", what).
+			WithHint("For example, FROM (%s ...) [AS] foo.", example))
+	}
+	defer l.enter(inFromSubquery)()
+	defer override(&l.sealed, !node.Lateral)()
+	before := l.reads
+	entry := l.subqueryEntry("", l.subLevel().statement(node.Subquery))
+	entry.Lateral = l.reads > before
+	return l.nameEntry(entry, node.Alias)
+}
+
+// startOf returns the position of a query's first value, since a query has none of its own.
+func startOf(stmt *pg.SelectStmt) position {
+	switch {
+	case stmt.GetLarg() != nil:
+		return startOf(stmt.Larg)
+	case len(stmt.GetTargetList()) > 0:
+		return locationOf(stmt.TargetList[0])
+	case len(stmt.GetValuesLists()) > 0:
+		return locationOf(stmt.ValuesLists[0].GetList().Items[0])
+	}
+	return nowhere
+}

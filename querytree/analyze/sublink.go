@@ -1,0 +1,71 @@
+package analyze
+
+import (
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/qopt/qopt/datum"
+	qt "github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+func (l *level) subLink(node *pg.SubLink) qt.Expr {
+	at := node.Location
+	switch node.SubLinkType {
+	case pg.SubLinkType_EXISTS_SUBLINK:
+		return l.linkTo(qt.ExistsLink, node.Subselect, at)
+	case pg.SubLinkType_EXPR_SUBLINK:
+		return scalarLink(l.linkTo(qt.ScalarLink, node.Subselect, at), at)
+	case pg.SubLinkType_ARRAY_SUBLINK:
+		link := scalarLink(l.linkTo(qt.ArrayLink, node.Subselect, at), at)
+		if link.Result.Element == nil {
+			link.Result = arrayOf(link.Result, at)
+		}
+		return link
+	case pg.SubLinkType_ALL_SUBLINK:
+		return l.comparingLink(qt.AllLink, l.objectName(node.OperName, at), node.Testexpr, node.Subselect, at)
+	}
+	operator := l.unqualified("=")
+	if len(node.OperName) > 0 {
+		operator = l.objectName(node.OperName, at)
+	}
+	return l.comparingLink(qt.AnyLink, operator, node.Testexpr, node.Subselect, at)
+}
+
+// linkTo analyzes a subquery, and takes over the aggregates of this level that it contains.
+func (l *level) linkTo(kind qt.SubLinkKind, subquery *pg.Node, at position) *qt.SubLink {
+	if !l.clause.allows(subqueries) {
+		fail(at, sqlerr.FeatureNotSupported, "cannot use subquery in %s", strings.TrimSuffix(l.clause.name(), "s"))
+	}
+	defer override(&l.recursionBar, "a subquery")()
+	defer override(&l.bindings, nil)()
+	q := l.subLevel().statement(subquery)
+	return &qt.SubLink{Kind: kind, Query: q, Bindings: l.bindings, Result: datum.Bool}
+}
+
+func scalarLink(link *qt.SubLink, at position) *qt.SubLink {
+	if len(link.Query.Visible()) != 1 {
+		fail(at, sqlerr.SyntaxError, "subquery must return only one column")
+	}
+	link.Result = link.Query.Targets[0].Expr.Type()
+	return link
+}
+
+// comparingLink compares a value or a row with the rows of a subquery.
+func (l *level) comparingLink(kind qt.SubLinkKind, operator objectName, tested, subquery *pg.Node, at position) qt.Expr {
+	link := l.linkTo(kind, subquery, at)
+	link.Columns = l.columnsFor(link.Query)
+	values := []qt.Expr{l.expr(tested)}
+	if row := l.writtenRow(values[0]); row != nil {
+		values = row.Fields
+	}
+	if len(values) < len(link.Columns) {
+		fail(at, sqlerr.SyntaxError, "subquery has too many columns")
+	}
+	if len(values) > len(link.Columns) {
+		fail(at, sqlerr.SyntaxError, "subquery has too few columns")
+	}
+	link.Test = l.compareRows(operator, values, refsTo(link.Columns), at)
+	return link
+}
