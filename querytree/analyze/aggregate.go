@@ -190,4 +190,3 @@ func (l *level) aggregateIn(e qt.Expr) qt.Expr {
 	}
 	return nil
 }
-

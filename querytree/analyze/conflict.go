@@ -91,7 +91,9 @@ func (l *level) addConflictKey(target *conflictTarget, key *pg.IndexElem, at pos
 	var class *catalog.OperatorClass
 	if len(key.Opclass) > 0 {
 		name, classes := l.objectName(key.Opclass, at), l.catalog.Classes(catalog.BTree)
-		i := slices.IndexFunc(classes, func(c *catalog.OperatorClass) bool { return c.Name == name.name && slices.Contains(name.schemas, c.Schema) })
+		i := slices.IndexFunc(classes, func(c *catalog.OperatorClass) bool {
+			return c.Name == name.name && slices.Contains(name.schemas, c.Schema)
+		})
 		if i < 0 {
 			fail(at, sqlerr.UndefinedObject, `operator class "%s" does not exist for access method "btree"`, name)
 		}

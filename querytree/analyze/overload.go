@@ -97,7 +97,9 @@ func byCategoryOfUnknowns(candidates []*candidate, actual []*datum.Type) []*cand
 			}
 		}
 		preferred := slices.ContainsFunc(candidates, func(c *candidate) bool { return c.types[i].Category == category && c.types[i].Preferred })
-		kept = keep(kept, func(c *candidate) bool { return categoryOf(c.types[i]) == category && (c.types[i].Preferred || !preferred) })
+		kept = keep(kept, func(c *candidate) bool {
+			return categoryOf(c.types[i]) == category && (c.types[i].Preferred || !preferred)
+		})
 	}
 	if len(kept) == 0 {
 		return candidates
