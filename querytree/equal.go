@@ -23,7 +23,7 @@ func Equal(a, b Expr) bool {
 		return a.ID == b.(*ColumnRef).ID
 	case *Const:
 		b := b.(*Const)
-		return a.ValueType == b.ValueType && identical(a.Value, b.Value)
+		return a.ValueType == b.ValueType && datum.Identical(a.Value, b.Value)
 	case *OpCall:
 		b := b.(*OpCall)
 		return a.Op.ID == b.Op.ID && EqualLists(a.Args, b.Args)
@@ -53,7 +53,7 @@ func canonical(e Expr) Expr { return NewRenumbering(&IDs{last: 1 << 30}, nil).Ex
 func sameStructure(a, b reflect.Value, delegate bool) bool {
 	switch x := a.Interface().(type) {
 	case datum.Value:
-		return identical(x, b.Interface().(datum.Value))
+		return datum.Identical(x, b.Interface().(datum.Value))
 	case CallForm:
 		return true
 	}
@@ -106,11 +106,4 @@ func samePointee(a, b reflect.Value, delegate bool) bool {
 		return x.Name == y.Name && x.Schema == y.Schema
 	}
 	return sameStructure(a.Elem(), b.Elem(), delegate)
-}
-
-func identical(a, b datum.Value) bool {
-	if a.Kind() == datum.KindText {
-		return b.Kind() == datum.KindText && a.Text() == b.Text()
-	}
-	return reflect.DeepEqual(a, b)
 }
