@@ -158,6 +158,10 @@ func checkChangeable(relation *catalog.Relation) error {
 // readyToRun adds what only a change of a real table needs.
 func (f *firing) readyToRun(q *qt.Query) *qt.Query {
 	if q.Command == catalog.Insert {
+		if insertedValues(q) != nil {
+			// OVERRIDING USER VALUE leaves a column of the list unread.
+			q = withoutDefaults(q)
+		}
 		next := withOwnModify(q)
 		next.Modify.Set = withDomainNulls(next.Modify.Set, f.relation)
 		return next

@@ -10,6 +10,18 @@ func (o *Options) report(step Step) error {
 	if o.Observer != nil {
 		o.Observer(step)
 	}
+	if !o.Validate {
+		return nil
+	}
+	return validate(step.Name, step.After...)
+}
+
+func validate(rule string, queries ...*qt.Query) error {
+	for _, q := range queries {
+		if err := qt.Validate(q); err != nil {
+			return sqlerr.Wrap(sqlerr.InternalError, err, "rewrite rule %s made an invalid query", rule)
+		}
+	}
 	return nil
 }
 
@@ -19,5 +31,3 @@ func (o *Options) interrupted() error {
 	}
 	return nil
 }
-
-func validate(string, *qt.Query) error { return nil }
