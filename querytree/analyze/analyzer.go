@@ -58,6 +58,8 @@ type analyzer struct {
 	// records makes anonymous row types with the same fields one type.
 	records map[string]*datum.Type
 
+	// unexpanded are the columns that a star leaves out: a recursive query's own SEARCH and CYCLE columns.
+	unexpanded []qt.Expr
 	// lastSetCall is the latest call of a set-returning function. While it is nil, none need be looked for.
 	lastSetCall qt.Expr
 

@@ -1,6 +1,8 @@
 package analyze
 
 import (
+	"slices"
+
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
 	qt "github.com/qopt/qopt/querytree"
@@ -199,7 +201,7 @@ func hidden(step, original qt.Expr) qt.Expr {
 func (a *analyzer) changeType(e qt.Expr, c conversion) qt.Expr {
 	from := e.Type().Underlying()
 	if literal, ok := e.(*qt.Const); ok && from == datum.Unknown {
-		return a.readLiteral(literal, c)
+		return a.withDomainChecks(a.readLiteral(literal, c))
 	}
 	cast := &qt.Cast{Method: qt.Relabel, Arg: e, Result: c.to, Form: c.form()}
 	switch way := a.routeBetween(from, c.to, c.context); {
@@ -207,6 +209,7 @@ func (a *analyzer) changeType(e qt.Expr, c conversion) qt.Expr {
 		return castCall(a.catalog.Cast(from, c.to).Function, e, c)
 	case way == byText || from == datum.Unknown:
 		cast.Method = qt.ViaText
+		return a.withDomainChecks(cast)
 	case way == byElements:
 		return a.convertElements(e, c)
 	case way == noRoute && isRow(c.to):
@@ -233,6 +236,27 @@ func (a *analyzer) readLiteral(literal *qt.Const, c conversion) qt.Expr {
 		a.positions[typed] = at
 	}
 	return typed
+}
+
+// withDomainChecks tests the domains among the elements and fields of a value that was read from text.
+func (a *analyzer) withDomainChecks(e qt.Expr) qt.Expr {
+	switch t := e.Type(); {
+	case !hasDomain(t):
+		return e
+	case t.Class == datum.ClassDomain:
+		base := &qt.Cast{Method: qt.Relabel, Arg: e, Result: t.Underlying(), Form: qt.ImplicitCast}
+		return &qt.Cast{Method: qt.CheckDomain, Arg: a.withDomainChecks(base), Result: t, Form: qt.ImplicitCast}
+	case t.Element != nil:
+		element := a.withDomainChecks(&qt.Placeholder{ValueType: t.Element})
+		return &qt.Cast{Method: qt.EachElement, Arg: e, Result: t, Element: element, Form: qt.ImplicitCast}
+	default:
+		return unlessNull(e, &qt.RowExpr{Fields: mapSlice(valuesOf(a.fieldsOf(e)), a.withDomainChecks), Result: t})
+	}
+}
+
+func hasDomain(t *datum.Type) bool {
+	return t != nil && (t.Class == datum.ClassDomain || hasDomain(t.Element) ||
+		slices.ContainsFunc(t.Fields, func(f datum.Field) bool { return hasDomain(f.Type) }))
 }
 
 func (a *analyzer) convertElements(array qt.Expr, c conversion) qt.Expr {

@@ -148,7 +148,13 @@ func (a *analyzer) read(column namedColumn, at position) qt.Expr {
 }
 
 func (a *analyzer) readAll(name *rangeName, at position) []namedColumn {
-	return mapSlice(name.columns, func(c namedColumn) namedColumn { return namedColumn{c.name, a.read(c, at)} })
+	var all []namedColumn
+	for _, column := range name.columns {
+		if !slices.Contains(a.unexpanded, column.value) {
+			all = append(all, namedColumn{column.name, a.read(column, at)})
+		}
+	}
+	return all
 }
 
 // use records that a reference reads one of this level's names.

@@ -25,11 +25,9 @@ func (l *level) fromItem(node *pg.Node) (qt.FromItem, *rangeName) {
 	case *pg.Node_JoinExpr:
 		return l.join(n.JoinExpr)
 	case *pg.Node_RangeVar:
-		entry := l.cteEntry(n.RangeVar)
-		if entry == nil {
-			entry = l.tableEntry(n.RangeVar)
+		if name = l.fromCTE(n.RangeVar); name == nil {
+			name = l.nameEntry(l.tableEntry(n.RangeVar), n.RangeVar.Alias)
 		}
-		name = l.nameEntry(entry, n.RangeVar.Alias)
 	case *pg.Node_RangeSubselect:
 		name = l.fromSubquery(n.RangeSubselect)
 	case *pg.Node_RangeFunction:

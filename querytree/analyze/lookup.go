@@ -56,6 +56,10 @@ func (a *analyzer) unqualified(name string) objectName {
 	return objectName{name: name, schemas: a.path}
 }
 
+func builtIn(name string) objectName {
+	return objectName{name: name, schemas: []string{catalog.SystemSchema}}
+}
+
 func (a *analyzer) objectName(nodes []*pg.Node, at position) objectName {
 	schema, name := splitName(stringsOf(nodes), at)
 	if schema == "" {

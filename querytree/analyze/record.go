@@ -79,11 +79,15 @@ func (l *level) rowConstructor(node *pg.RowExpr) qt.Expr {
 	if len(values) > maxTargets {
 		fail(node.Location, sqlerr.TooManyColumns, "ROW expressions can have at most %d entries", maxTargets)
 	}
+	return l.numberedRow(values)
+}
+
+func (a *analyzer) numberedRow(values []qt.Expr) *qt.RowExpr {
 	fields := make([]namedColumn, len(values))
 	for i, value := range values {
 		fields[i] = namedColumn{fmt.Sprintf("f%d", i+1), value}
 	}
-	return l.anonymousRow(fields)
+	return a.anonymousRow(fields)
 }
 
 // writtenRow returns e if it was written as ROW(…), and otherwise nil.

@@ -20,6 +20,8 @@ type commonTable struct {
 	// columns have no ids. A recursive query has them from its non-recursive term on.
 	columns    []qt.Column
 	hasColumns bool
+	// working is the entry by which a recursive query reads itself.
+	working *qt.RangeEntry
 }
 
 func (l *level) withClause(clause *pg.WithClause) {
@@ -29,9 +31,6 @@ func (l *level) withClause(clause *pg.WithClause) {
 		node := item.GetCommonTableExpr()
 		if names[node.Ctename] {
 			fail(node.Location, sqlerr.DuplicateAlias, `WITH query name "%s" specified more than once`, node.Ctename)
-		}
-		if node.SearchClause != nil || node.CycleClause != nil {
-			refuse(node.Location, "a SEARCH or CYCLE clause")
 		}
 		l.countRelation()
 		names[node.Ctename] = true
@@ -69,7 +68,13 @@ func (t *commonTable) analyze() {
 	if t.Recursive {
 		t.checkRecursiveResult(q)
 	}
-	t.setColumns(q)
+	if t.setColumns(q); t.node.SearchClause != nil || t.node.CycleClause != nil {
+		if !t.Recursive {
+			fail(t.node.Location, sqlerr.SyntaxError, "WITH query is not recursive")
+		}
+		q = t.tracked(q, t.trackings())
+		t.setColumns(q)
+	}
 	t.Query, t.Columns = q, mapSlice(t.columns, func(c qt.Column) string { return c.Name })
 	owner.query.With = append(owner.query.With, t.CTE)
 }
@@ -130,8 +135,8 @@ func (l *level) findCTE(name *pg.RangeVar) *commonTable {
 	return nil
 }
 
-// cteEntry returns an entry that reads the WITH query of that name, or nil if there is none.
-func (l *level) cteEntry(name *pg.RangeVar) *qt.RangeEntry {
+// fromCTE reads the WITH query of that name, or returns nil if there is none.
+func (l *level) fromCTE(name *pg.RangeVar) *rangeName {
 	table := l.findCTE(name)
 	if table == nil {
 		return nil
@@ -150,7 +155,18 @@ func (l *level) cteEntry(name *pg.RangeVar) *qt.RangeEntry {
 	for i := range entry.Columns {
 		entry.Columns[i].ID = l.ids.Next()
 	}
-	return entry
+	written := len(entry.Columns)
+	if source.Working {
+		table.working = entry
+		for _, column := range table.trackings() {
+			entry.Columns = append(entry.Columns, l.columnFor(column.name, column.first(refsTo(entry.Columns))))
+		}
+	}
+	named := l.nameEntry(entry, name.Alias)
+	for i := written; i < len(named.columns); i++ {
+		l.unexpanded = append(l.unexpanded, named.columns[i].value)
+	}
+	return named
 }
 
 // checkRecursiveReference checks a reference to a WITH query that is still being analyzed.
