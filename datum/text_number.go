@@ -3,6 +3,7 @@ package datum
 import (
 	"errors"
 	"math"
+	"math/big"
 	"strconv"
 	"strings"
 
@@ -119,10 +120,34 @@ func floatAppender(t *Type) func([]byte, Value, *Format) []byte {
 		case math.IsInf(f, -1):
 			return append(dst, "-Infinity"...)
 		case size != 0 && size < small || size >= large:
-			return strconv.AppendFloat(dst, f, 'e', -1, 8*t.Length)
+			return appendScientific(dst, f, 8*t.Length)
 		}
 		return strconv.AppendFloat(dst, f, 'f', -1, 8*t.Length)
 	}
+}
+
+// appendScientific, unlike Go, never settles for digits that lie exactly between two floats.
+// Those can be the shortest only for a number too large to have a fraction.
+func appendScientific(dst []byte, f float64, bits int) []byte {
+	neighbour := func(toward float64) float64 { return math.Nextafter(f, toward) }
+	if bits == 32 {
+		neighbour = func(toward float64) float64 { return float64(math.Nextafter32(float32(f), float32(toward))) }
+	}
+	text := strconv.FormatFloat(f, 'e', -1, bits)
+	if math.Abs(f-neighbour(0)) < 2 {
+		return append(dst, text...)
+	}
+	inside := func(text string) bool {
+		const wholeRange = 1100
+		written, _, _ := big.ParseFloat(text, 10, wholeRange, big.ToNearestEven)
+		excess := written.Sub(written, big.NewFloat(f))
+		gap := neighbour(math.Inf(excess.Sign())) - f
+		return excess.Abs(excess).Cmp(big.NewFloat(math.Abs(gap)/2)) < 0
+	}
+	for digits := max(strings.IndexByte(text, 'e')-len("-0."), 0); !inside(text); digits++ {
+		text = strconv.FormatFloat(f, 'e', digits, bits)
+	}
+	return append(dst, text...)
 }
 
 func parseNumeric(text string, modifier Modifier, _ *Format) (Value, error) {

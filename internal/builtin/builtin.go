@@ -16,6 +16,7 @@ import (
 	"github.com/qopt/qopt/internal/builtin/ordering"
 	"github.com/qopt/qopt/internal/builtin/patterns"
 	"github.com/qopt/qopt/internal/builtin/system"
+	"github.com/qopt/qopt/internal/builtin/templates"
 	"github.com/qopt/qopt/internal/builtin/texts"
 )
 
@@ -26,6 +27,7 @@ var groups = []func(*define.Registry){
 	texts.Register,
 	patterns.Register,
 	arrays.Register,
+	templates.Register,
 	system.Register,
 	ordering.Register,
 	aggregates.Register,

@@ -1,6 +1,8 @@
 package aggregates
 
 import (
+	"cmp"
+
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/internal/builtin/dates"
@@ -9,19 +11,15 @@ import (
 
 // registerIntervals enters sum and avg. The state of avg is an array of the sum and of the count as microseconds.
 func registerIntervals(r *define.Registry) {
-	changing := func(apply func(a, b datum.Interval) (datum.Interval, error), step int64) define.Impl {
-		return define.Try2(func(state datum.Value, x datum.Interval) (datum.Value, error) {
-			parts, err := stateElements(state, 2)
-			if err != nil {
-				return state, err
-			}
-			sum, err := apply(parts[0].Interval(), x)
-			count := datum.Interval{Microseconds: parts[1].Interval().Microseconds + step}
-			return datum.ArrayValue([]datum.Value{datum.ObjectValue(sum), datum.ObjectValue(count)}), err
+	oneRow := datum.ObjectValue(datum.Interval{Microseconds: 1})
+	changing := func(apply intervalOperation) define.Impl {
+		return define.Try2(func(state, x datum.Value) (datum.Value, error) {
+			return apply.toStates(state, datum.ArrayValue([]datum.Value{x, oneRow}))
 		})
 	}
-	r.Func("interval_accum(_interval, interval) _interval", changing(dates.AddIntervals, 1))
-	r.Func("interval_accum_inv(_interval, interval) _interval", changing(dates.SubtractIntervals, -1))
+	r.Func("interval_accum(_interval, interval) _interval", changing(dates.AddIntervals))
+	r.Func("interval_accum_inv(_interval, interval) _interval", changing(dates.SubtractIntervals))
+	r.Func("interval_combine(_interval, _interval) _interval", define.Try2(intervalOperation(dates.AddIntervals).toStates))
 	r.Func("interval_avg(_interval) interval", define.Try1(func(state datum.Value) (datum.Value, error) {
 		parts, err := stateElements(state, 2)
 		count := parts[1].Interval().Microseconds
@@ -36,5 +34,15 @@ func registerIntervals(r *define.Registry) {
 		a.Moving.Inverse = r.Named(inverse)
 	}
 	invertible(enter(r, "sum(interval) interval", spec{transition: "interval_pl", combine: "interval_pl"}), "interval_mi")
-	invertible(enter(r, "avg(interval) interval", spec{transition: "interval_accum", final: "interval_avg", initial: "{0 second,0 second}"}), "interval_accum_inv")
+	invertible(enter(r, "avg(interval) interval", spec{"interval_accum", "interval_avg", "interval_combine", "{0 second,0 second}", 0, nil}), "interval_accum_inv")
+}
+
+type intervalOperation func(a, b datum.Interval) (datum.Interval, error)
+
+func (apply intervalOperation) toStates(a, b datum.Value) (datum.Value, error) {
+	left, leftErr := stateElements(a, 2)
+	right, rightErr := stateElements(b, 2)
+	sum, sumErr := apply(left[0].Interval(), right[0].Interval())
+	count, countErr := apply(left[1].Interval(), right[1].Interval())
+	return datum.ArrayValue([]datum.Value{datum.ObjectValue(sum), datum.ObjectValue(count)}), cmp.Or(leftErr, rightErr, sumErr, countErr)
 }

@@ -86,7 +86,7 @@ func position(compare comparer, args []datum.Value) (datum.Value, error) {
 	if err != nil {
 		return found, err
 	}
-	if len(args) > 2 && args[2].IsNull() && len(args[0].Array().Elements) > 0 {
+	if len(args) > 2 && args[2].IsNull() && len(args[0].Array().Elements) > 0 && (!args[1].IsNull() || len(found.Array().Elements) > 0) {
 		return datum.Null(), sqlerr.New(sqlerr.NullValueNotAllowed, "initial position must not be null")
 	}
 	for _, subscript := range found.Array().Elements {

@@ -26,6 +26,15 @@ func registerDateArithmetic(r *define.Registry) {
 	r.Op("+", "datetime_pl(date, time) timestamp", define.Try2(atClock))
 	r.Op("+", "timedate_pl(time, date) timestamp", define.Try2(define.Swapped(atClock)))
 	r.Func("timestamp(date, time) timestamp", define.Try2(atClock))
+	r.Func("timestamptz(date, time) timestamptz stable", zoned(func(z zone) define.Impl {
+		return define.Try2(func(date, clock int64) (int64, error) {
+			local, err := atClock(date, clock)
+			if err != nil {
+				return 0, err
+			}
+			return z.instant(local)
+		})
+	}))
 	r.Func("isfinite(date) bool", define.Fn1(calendar.FiniteDate))
 	r.Func("isfinite(interval) bool", define.Fn1(func(interval) bool { return true }))
 	r.Func("in_range(date, date, interval, bool, bool) bool", define.InRange(isNegative,

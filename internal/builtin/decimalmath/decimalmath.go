@@ -187,6 +187,8 @@ func Power(base, exponent datum.Decimal) (datum.Decimal, error) {
 	var err error
 	n, small := exponent.Int64()
 	switch {
+	case exponent.IsNaN() && base.Cmp(one) != 0:
+		return exponent, nil
 	case !base.Finite() || !exponent.Finite():
 		result = datum.FloatDecimal(math.Pow(math.Abs(Outline(base)), Outline(exponent)), 0)
 	case whole && small && checked.Fits32(n):
@@ -219,13 +221,13 @@ func wholePower(base decimal, n int64) (decimal, error) {
 }
 
 func realPower(base, exponent decimal) (decimal, error) {
-	extra := base.Scale() + int32(max(magnitude(exponent), 0))
-	logOfResult := func(bits uint) *big.Float {
-		product := ln(toFloat(base, bits))
-		return product.Mul(product, toFloat(exponent, bits))
-	}
-	x, _ := logOfResult(bitsFor(0, extra)).Float64()
+	// The scale follows from an estimate of eight digits, which matters when the result is a power of ten.
+	roughScale := int32(max(8-logMagnitude(base), 0))
+	rough, err := fromFloat(ln(toFloat(base, bitsFor(0, roughScale))), roughScale)
+	x := rough.Mul(exponent).Round(roughScale).Float64()
 	switch {
+	case err != nil:
+		return base, err
 	case x >= maxExponent:
 		return base, errOverflow()
 	case x <= -maxExponent:
@@ -233,7 +235,9 @@ func realPower(base, exponent decimal) (decimal, error) {
 	}
 	size := int(x / math.Ln10)
 	scale := resultScale(size, base, exponent)
-	return fromFloat(exp(logOfResult(bitsFor(size, scale+extra))), scale)
+	bits := bitsFor(size, scale+base.Scale()+int32(max(magnitude(exponent), 0)))
+	product := ln(toFloat(base, bits))
+	return fromFloat(exp(product.Mul(product, toFloat(exponent, bits))), scale)
 }
 
 // Factorial returns n!.

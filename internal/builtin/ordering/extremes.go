@@ -33,7 +33,7 @@ func (e Extreme) Keeps(order, direction int) bool {
 func registerExtremes(r *define.Registry) {
 	for _, e := range Extremes() {
 		rest := "(" + e.Type.Name + ", " + e.Type.Name + ") " + e.Type.Name
-		if e.Type == datum.Text {
+		if e.Type.Category == datum.CategoryString {
 			rest += " leakproof"
 		}
 		r.Func(e.Prefix+"smaller"+rest, e.choosing(-1))

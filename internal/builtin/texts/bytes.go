@@ -29,6 +29,10 @@ func registerBytes(r *define.Registry) {
 	r.Func("decode(text, text) bytea", define.Try2(decode))
 	r.Func("convert_to(text, name) bytea stable", define.Try2(asUTF8))
 	r.Func("convert_from(bytea, name) text stable", define.Try2(asUTF8))
+	r.Func("length(bytea, name) int4 stable", define.Try2(func(data, encoding string) (int64, error) {
+		text, err := asUTF8(data, encoding)
+		return characters.length(text), err
+	}))
 	r.Func("get_byte(bytea, int4) int4", define.Try2(func(data string, i int64) (int64, error) {
 		if err := checkIndex(data, i); err != nil {
 			return 0, err

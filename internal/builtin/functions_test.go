@@ -1,0 +1,131 @@
+package builtin
+
+import (
+	"cmp"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/quote"
+)
+
+// incomparable matches the functions whose results are qopt's own: hashes, and what depends on the session.
+var incomparable = regexp.MustCompile(`hash|regclass|^current_|^pg_get|^age\(\w+\)|\(\)$`)
+
+// eachCall visits random calls of every plain function that can be compared.
+func eachCall(t *testing.T, visit func(f *catalog.Function, call *catalog.Call, args []datum.Value, sql string)) {
+	s := loadSamples(t)
+	for f := range s.env.Catalog.Functions() {
+		call, name := s.callSite(f), signature(f)
+		if call == nil || f.Aggregate != nil || f.Window != 0 || f.Volatility == catalog.Volatile || ownFunctions(name) || incomparable.MatchString(name) {
+			continue
+		}
+		for range *depth {
+			args, texts := make([]datum.Value, len(f.Args)), make([]string, len(f.Args))
+			for i := range args {
+				args[i], texts[i] = s.draw(f, call, i)
+			}
+			visit(f, call, args, quote.Identifier(f.Name)+"("+strings.Join(texts, ", ")+")")
+		}
+	}
+}
+
+func evaluateSet(f *catalog.Function, call *catalog.Call, args []datum.Value) string {
+	var rows []datum.Value
+	next, err := f.EvalSet(call, args)
+	for more := true; err == nil && more; {
+		var v datum.Value
+		if v, more, err = next(); more {
+			rows = append(rows, datum.TextValue(call.Result.Text(v, call.Env.Format)))
+		}
+	}
+	return outcome(datum.Text.Array, datum.ArrayValue(rows), err, nil)
+}
+
+func TestFunctionsAgreeWithPostgreSQL(t *testing.T) {
+	ours := trials{}
+	eachCall(t, func(f *catalog.Function, call *catalog.Call, args []datum.Value, sql string) {
+		if f.ReturnsSet {
+			ours["SELECT ARRAY(SELECT concat(v) FROM "+sql+" v)"] = evaluateSet(f, call, args)
+			return
+		}
+		v, err := f.Eval(call, args)
+		if strings.Contains(f.Name, "cmp") {
+			// Only the sign of a comparison means anything.
+			v, sql = datum.IntValue(int64(cmp.Compare(v.Int(), 0))), "sign("+sql+")"
+		}
+		ours["SELECT "+sql] = outcome(call.Result, v, err, call.Env.Format)
+	})
+	ours.check(t, "")
+}
+
+func TestKernelsAgreeWithEval(t *testing.T) {
+	eachCall(t, func(f *catalog.Function, call *catalog.Call, args []datum.Value, sql string) {
+		if f.Bind == nil {
+			return
+		}
+		v, err := f.Eval(call, args)
+		want := outcome(call.Result, v, err, call.Env.Format)
+		for _, constant := range []bool{false, true} {
+			site := &catalog.Call{Env: call.Env, Args: call.Args, Result: call.Result}
+			var vectors []*datum.Vector
+			for i, arg := range args {
+				if vectors = append(vectors, vectorOf(call.Args[i], datum.Null(), arg)); constant {
+					site.Constants = append(site.Constants, &arg)
+				}
+			}
+			if kernel := f.Bind(site); kernel != nil {
+				out := datum.NewVector(call.Result.Kind, 2)
+				err := kernel(vectors, datum.Selection{1}, out)
+				if got := outcome(call.Result, out.Value(1), err, call.Env.Format); got != want {
+					t.Errorf("%s: the kernel gives %s, Eval %s", sql, got, want)
+				}
+			}
+		}
+	})
+}
+
+func TestHotKernelsDoNotAllocate(t *testing.T) {
+	env := testEnv(t)
+	for _, hot := range []struct {
+		name  string
+		types []*datum.Type
+		args  []string
+	}{
+		{"int4pl", []*datum.Type{datum.Int4, datum.Int4}, []string{"1", "2"}},
+		{"float8mul", []*datum.Type{datum.Float8, datum.Float8}, []string{"1.5", "2"}},
+		{"numeric_sub", []*datum.Type{datum.Numeric, datum.Numeric}, []string{"1", "0.05"}},
+		{"numeric_mul", []*datum.Type{datum.Numeric, datum.Numeric}, []string{"901.00", "0.95"}},
+		{"numeric_div", []*datum.Type{datum.Numeric, datum.Numeric}, []string{"10.00", "3"}},
+		{"float8", []*datum.Type{datum.Numeric}, []string{"1.25"}},
+		{"text", []*datum.Type{datum.Char}, []string{"ab  "}},
+		{"textlike", []*datum.Type{datum.Text, datum.Text}, []string{"special requests", "%spec_al%req%"}},
+		{"texticlike", []*datum.Type{datum.Text, datum.Text}, []string{"Special", "%cial"}},
+		{"extract", []*datum.Type{datum.Text, datum.Date}, []string{"year", "1995-03-15"}},
+		{"extract", []*datum.Type{datum.Text, datum.TimestampTZ}, []string{"hour", "1995-03-15 10:00"}},
+		{"substring", []*datum.Type{datum.Text, datum.Int4, datum.Int4}, []string{"13-555", "1", "2"}},
+		{"date_lt_timestamp", []*datum.Type{datum.Date, datum.Timestamp}, []string{"1995-03-15", "1996-01-01"}},
+	} {
+		f := env.Catalog.FindFunction([]string{catalog.SystemSchema}, hot.name, hot.types...)
+		call := &catalog.Call{Env: env, Args: hot.types, Result: f.Result}
+		var vectors []*datum.Vector
+		for i, text := range hot.args {
+			v, err := hot.types[i].Parse(text, 0, nil)
+			if err != nil {
+				t.Fatal(err)
+			}
+			vectors, call.Constants = append(vectors, vectorOf(hot.types[i], v)), append(call.Constants, &v)
+		}
+		kernel, out, rows := f.Bind(call), datum.NewVector(f.Result.Kind, 1), datum.Selection{0}
+		if allocations := testing.AllocsPerRun(10, func() {
+			out.Reset(f.Result.Kind, 1)
+			if err := kernel(vectors, rows, out); err != nil {
+				t.Fatal(err)
+			}
+		}); allocations > 0 {
+			t.Errorf("%s allocates %v times a batch", signature(f), allocations)
+		}
+	}
+}

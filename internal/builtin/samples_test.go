@@ -1,0 +1,172 @@
+package builtin
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/calendar"
+	"github.com/qopt/qopt/internal/pgtest"
+	"github.com/qopt/qopt/internal/quote"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+var depth = flag.Int("depth", 25, "how many argument lists to try for each function")
+
+// testZone has daylight saving time, so that a function which ignores the zone fails.
+const testZone = "America/New_York"
+
+func testEnv(t *testing.T) *catalog.Env {
+	zone, err := calendar.SettingZone(testZone)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return &catalog.Env{Context: t.Context(), Catalog: Catalog(), Format: &datum.Format{Zone: zone}}
+}
+
+// samples draws arguments from testdata/values.txt.
+type samples struct {
+	t      *testing.T
+	env    *catalog.Env
+	random *rand.Rand
+	keys   []string
+	values map[string][]string
+}
+
+func loadSamples(t *testing.T) *samples {
+	s := &samples{t: t, env: testEnv(t), random: rand.New(rand.NewPCG(1, 2)), values: map[string][]string{}}
+	for _, line := range dataLines(t, "testdata/values.txt") {
+		keys, values, _ := strings.Cut(line, ": ")
+		for _, key := range strings.Fields(keys) {
+			s.keys, s.values[key] = append(s.keys, key), append(s.values[key], strings.Split(values, " ¦ ")...)
+		}
+	}
+	return s
+}
+
+func dataLines(t *testing.T, file string) (lines []string) {
+	data, err := os.ReadFile(file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, line := range strings.Split(string(data), "\n") {
+		if line != "" && line[0] != '#' {
+			lines = append(lines, line)
+		}
+	}
+	return lines
+}
+
+// callSite returns a call in which int4 stands in for polymorphic types, or nil if there are no samples for it.
+func (s *samples) callSite(f *catalog.Function) *catalog.Call {
+	concrete := func(t *datum.Type) *datum.Type {
+		switch {
+		case t == datum.AnyArray || t == datum.AnyCompatibleArray:
+			return datum.Int4.Array
+		case t == datum.Any || t.Polymorphic() && t != datum.AnyEnum:
+			return datum.Int4
+		}
+		return t
+	}
+	call := &catalog.Call{Env: s.env, Result: concrete(f.Result)}
+	for _, arg := range f.Args {
+		if s.values[concrete(arg).Name] == nil {
+			return nil
+		}
+		call.Args = append(call.Args, concrete(arg))
+	}
+	return call
+}
+
+// draw returns a random argument, and the SQL for it.
+func (s *samples) draw(f *catalog.Function, call *catalog.Call, arg int) (datum.Value, string) {
+	t, name := call.Args[arg], f.Name
+	if !f.Strict && s.random.IntN(6) == 0 {
+		return datum.Null(), "NULL::" + t.Describe(0)
+	}
+	if name == "to_char" && call.Args[0].Category == datum.CategoryNumeric {
+		name = "to_char_number"
+	}
+	choices := s.values[t.Name]
+	for _, key := range s.keys {
+		if fits, _ := path.Match(key, fmt.Sprint(name, ".", arg+1, ".", t.Name)); fits {
+			choices = s.values[key]
+			break
+		}
+	}
+	text := choices[s.random.IntN(len(choices))]
+	v, err := t.Parse(text, 0, s.env.Format)
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	return v, quote.Literal(text) + "::" + t.Describe(0)
+}
+
+// outcome prints a result as the server's function "outcome" does.
+func outcome(t *datum.Type, v datum.Value, err error, format *datum.Format) string {
+	switch {
+	case err != nil:
+		return "error " + string(sqlerr.From(err).Code)
+	case v.IsNull():
+		return "NULL"
+	}
+	return "<" + t.Text(v, format) + ">"
+}
+
+// trials maps a query to qopt's outcome for it.
+type trials map[string]string
+
+// knownDifferences match a query, qopt's outcome and PostgreSQL's, joined by " | ".
+var knownDifferences = regexp.MustCompile(strings.Join([]string{
+	// PostgreSQL 15 overflows silently, or computes with the bits of an infinity.
+	`"right"\(.*'-2147483648'`,
+	`(age|timestamp(tz)?_mi)\(.* \| error 22008 \|`,
+	`width_bucket\(.*1e308.* \| error 22003 \|`,
+	// PostgreSQL fails in a step on the way, which qopt does not take.
+	`(date_part|in_range)\(.*5874897.* \| error 22008$`,
+	`to_char\(.*bigint.* \| error 22003$`,
+	`int4_avg_combine\(.* \| error XX000$`,
+	// Two things are wrong with the call, or it means nothing.
+	`array_fill\(.* \| error 2202E \| error 22004$`,
+	`(extract"|date_part)\('timezone.*infinity.* \| NULL$`,
+	`to_char\('NaN'`,
+}, "|"))
+
+// check runs the queries on a server after some setup, and reports the differences.
+func (ours trials) check(t *testing.T, setup string) {
+	db := pgtest.New(t)
+	db.Exec(setup + `SET TimeZone = '` + testZone + `'; SET jit = off;
+		CREATE FUNCTION outcome(query text) RETURNS text LANGUAGE plpgsql AS $$
+		DECLARE result text;
+		BEGIN
+			EXECUTE format('SELECT CASE WHEN num_nulls(v) = 1 THEN ''NULL'' ELSE concat(''<'', v, ''>'') END FROM (%s OFFSET 0) q(v)', query) INTO result;
+			RETURN result;
+		EXCEPTION WHEN OTHERS THEN RETURN 'error ' || SQLSTATE;
+		END $$`)
+	var queries []datum.Value
+	for query := range ours {
+		queries = append(queries, datum.TextValue(query))
+	}
+	list := quote.Literal(datum.Text.Array.Text(datum.ArrayValue(queries), nil))
+	for _, row := range db.Exec(`SELECT q, outcome(q) FROM unnest(` + list + `::text[]) q ORDER BY q`).Rows {
+		if query, theirs := *row[0], *row[1]; ours[query] != theirs && !knownDifferences.MatchString(query+" | "+ours[query]+" | "+theirs) {
+			t.Errorf("%s: qopt has %.200s, PostgreSQL %.200s", query, ours[query], theirs)
+		}
+	}
+	t.Logf("compared %d queries", len(ours))
+}
+
+func vectorOf(t *datum.Type, values ...datum.Value) *datum.Vector {
+	vector := datum.NewVector(t.Kind, 0)
+	for _, v := range values {
+		vector.Append(v)
+	}
+	return vector
+}
