@@ -39,8 +39,8 @@ type Catalog struct {
 	casts         table[string, []*Cast]
 	records       table[string, *Record]
 
-	// Deferral is the open transaction's account of its deferred constraints.
-	Deferral Deferral
+	deferral        Deferral
+	deferralChanges uint64
 }
 
 // New returns an empty catalog, without even the built-in objects.
@@ -58,8 +58,14 @@ func (c *Catalog) Clone() *Catalog {
 		operators: c.operators.clone(), operatorNames: c.operatorNames.clone(),
 		families: c.families.clone(), memberships: c.memberships.clone(),
 		classes: c.classes.clone(), casts: c.casts.clone(), records: c.records.clone(),
-		Deferral: c.Deferral,
+		deferral: c.deferral, deferralChanges: c.deferralChanges,
 	}
+}
+
+// Version is a number that a clone starts with and that every change raises.
+func (c *Catalog) Version() uint64 {
+	return c.schemas.changes + c.relations.changes + c.types.changes + c.functions.changes + c.operators.changes +
+		c.families.changes + c.classes.changes + c.casts.changes + c.records.changes + c.deferralChanges
 }
 
 // NewID returns an id greater than any before it.

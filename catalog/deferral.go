@@ -31,3 +31,12 @@ func (d Deferral) Defers(constraint ConstraintName, initially bool) bool {
 	}
 	return deferred
 }
+
+// Deferral returns what the open transaction has put off.
+func (c *Catalog) Deferral() Deferral { return c.deferral }
+
+// PutDeferral replaces what the open transaction has put off.
+func (c *Catalog) PutDeferral(d Deferral) {
+	c.deferral = d
+	c.deferralChanges++
+}

@@ -3,11 +3,14 @@ package catalog
 import (
 	"sync"
 
+	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/sqlerr"
 )
 
 // Sequence is a sequence's definition and its counter.
 type Sequence struct {
+	// Type is smallint, integer or bigint.
+	Type                       *datum.Type
 	Start, Increment, Min, Max int64
 	Cycle                      bool
 	// Owner is the table, if any, whose column at OwnerColumn the sequence is dropped with.

@@ -9,18 +9,27 @@ import (
 )
 
 // table is an ordered map that is copied in constant time, which is what makes Clone cheap.
-type table[K cmp.Ordered, V any] struct{ entries btree.Map[K, V] }
+type table[K cmp.Ordered, V any] struct {
+	entries btree.Map[K, V]
+	changes uint64
+}
 
-func (t *table[K, V]) clone() table[K, V] { return table[K, V]{*t.entries.Copy()} }
+func (t *table[K, V]) clone() table[K, V] { return table[K, V]{*t.entries.Copy(), t.changes} }
 
 func (t *table[K, V]) get(key K) V {
 	value, _ := t.entries.Get(key)
 	return value
 }
 
-func (t *table[K, V]) set(key K, value V) { t.entries.Set(key, value) }
+func (t *table[K, V]) set(key K, value V) {
+	t.entries.Set(key, value)
+	t.changes++
+}
 
-func (t *table[K, V]) remove(key K) { t.entries.Delete(key) }
+func (t *table[K, V]) remove(key K) {
+	t.entries.Delete(key)
+	t.changes++
+}
 
 func (t *table[K, V]) values() iter.Seq[V] {
 	return func(yield func(V) bool) {

@@ -10,19 +10,20 @@ import (
 // postpone notes that a deferrable constraint is broken, and reports whether that may wait for the
 // end of the transaction.
 func (s *Statement) postpone(relation *catalog.Relation, name string, initiallyDeferred bool) bool {
-	deferral, constraint := &s.env.Catalog.Deferral, catalog.ConstraintName{Table: relation.ID, Name: name}
+	deferral, constraint := s.env.Catalog.Deferral(), catalog.ConstraintName{Table: relation.ID, Name: name}
 	if !deferral.Defers(constraint, initiallyDeferred) {
 		return false
 	}
 	if !slices.Contains(deferral.Violated, constraint) {
 		deferral.Violated = append(slices.Clip(deferral.Violated), constraint)
+		s.env.Catalog.PutDeferral(deferral)
 	}
 	return true
 }
 
 // CheckDeferred tests again the constraints that were left broken and are no longer deferred.
 func CheckDeferred(env *catalog.Env) error {
-	deferral := &env.Catalog.Deferral
+	deferral := env.Catalog.Deferral()
 	var waiting []catalog.ConstraintName
 	for _, constraint := range deferral.Violated {
 		if deferral.Defers(constraint, true) {
@@ -32,6 +33,7 @@ func CheckDeferred(env *catalog.Env) error {
 		}
 	}
 	deferral.Violated = waiting
+	env.Catalog.PutDeferral(deferral)
 	return nil
 }
 

@@ -209,4 +209,3 @@ func (t *table) checkNewReferences(key *catalog.ForeignKey) error {
 	}
 	return violation
 }
-

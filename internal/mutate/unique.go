@@ -115,7 +115,9 @@ func (t *table) firstCollision(index *compiledIndex, from, to int, collides func
 // checkKeys tests the rows from first on against the unique indexes that are not deferrable. A row
 // collides with those that were there when it was added, even if the same statement removes them later.
 func (t *table) checkKeys(first int) error {
-	wasThere := func(row, other int) bool { return other < row && (!t.removed(other) || int(t.removedAt[other])-1 > row) }
+	wasThere := func(row, other int) bool {
+		return other < row && (!t.removed(other) || int(t.removedAt[other])-1 > row)
+	}
 	var fault error
 	end := t.rows.RowCount()
 	for _, index := range t.compile().indexes {
