@@ -126,8 +126,9 @@ func (a *analyzer) positionOf(e qt.Expr) position {
 
 // duplicate returns an expression for a second place in the tree, where its subqueries need ids of their own.
 func (a *analyzer) duplicate(e qt.Expr) qt.Expr {
-	qt.Visitor{Expr: func(qt.Expr) { a.countExpression() }}.VisitExpr(e)
-	if !qt.HasSubLink(e) {
+	hasSubquery := false
+	qt.Visitor{Expr: func(qt.Expr) { a.countExpression() }, Query: func(*qt.Query) { hasSubquery = true }}.VisitExpr(e)
+	if !hasSubquery {
 		return e
 	}
 	return qt.NewRenumbering(&a.ids, nil).Expr(e)

@@ -32,19 +32,23 @@ func (l *level) operation(node *pg.A_Expr) qt.Expr {
 	if node.Lexpr == nil {
 		return l.applyOperator(name, nil, l.expr(node.Rexpr), at)
 	}
-	return l.binary(name, node.Lexpr, node.Rexpr, at)
+	return l.binary(name, l.expr(node.Lexpr), node.Rexpr, at)
 }
 
-// binary applies an operator to two values, or field by field to two rows.
-func (l *level) binary(name objectName, left, right *pg.Node, at position) qt.Expr {
-	if link := right.GetSubLink(); left.GetRowExpr() != nil && link.GetSubLinkType() == pg.SubLinkType_EXPR_SUBLINK {
+// binary applies an operator to two values, or field by field to a row and a row or a subquery.
+func (l *level) binary(name objectName, left qt.Expr, right *pg.Node, at position) qt.Expr {
+	row := l.writtenRow(left)
+	if link := right.GetSubLink(); row != nil && link.GetSubLinkType() == pg.SubLinkType_EXPR_SUBLINK {
 		return l.comparingLink(qt.RowLink, name, left, link.Subselect, at)
 	}
-	leftValue, rightValue := l.expr(left), l.expr(right)
-	if left.GetRowExpr() != nil && right.GetRowExpr() != nil {
-		return l.compareRows(name, l.writtenRow(leftValue).Fields, l.writtenRow(rightValue).Fields, at)
+	return l.compareValues(name, left, l.expr(right), at)
+}
+
+func (l *level) compareValues(name objectName, left, right qt.Expr, at position) qt.Expr {
+	if leftRow, rightRow := l.writtenRow(left), l.writtenRow(right); leftRow != nil && rightRow != nil {
+		return l.compareRows(name, leftRow.Fields, rightRow.Fields, at)
 	}
-	return l.applyOperator(name, leftValue, rightValue, at)
+	return l.applyOperator(name, left, right, at)
 }
 
 func checkRowLengths(left, right []qt.Expr, at position) {
@@ -153,11 +157,7 @@ func (l *level) inList(name objectName, node *pg.A_Expr) qt.Expr {
 		if len(tests) > 0 {
 			operand = l.duplicate(left)
 		}
-		if leftRow, row := l.writtenRow(operand), l.writtenRow(value); leftRow != nil && row != nil {
-			tests = append(tests, l.compareRows(name, leftRow.Fields, row.Fields, at))
-		} else {
-			tests = append(tests, l.require(l.applyOperator(name, operand, value, at), datum.Bool, "IN"))
-		}
+		tests = append(tests, l.require(l.compareValues(name, operand, value, at), datum.Bool, "IN"))
 	}
 	if negated {
 		return qt.AndOf(tests...)
@@ -179,9 +179,9 @@ func (a *analyzer) listAsArray(tested qt.Expr, values []qt.Expr) qt.Expr {
 }
 
 func (l *level) between(node *pg.A_Expr) qt.Expr {
-	bounds := node.Rexpr.GetList().Items
+	tested, bounds := l.expr(node.Lexpr), node.Rexpr.GetList().Items
 	test := func(operator string, bound *pg.Node) qt.Expr {
-		return l.require(l.binary(l.unqualified(operator), node.Lexpr, bound, node.Location), datum.Bool, "BETWEEN")
+		return l.require(l.binary(l.unqualified(operator), l.duplicate(tested), bound, node.Location), datum.Bool, "BETWEEN")
 	}
 	inside := func(low, high *pg.Node) qt.Expr { return qt.AndOf(test(">=", low), test("<=", high)) }
 	outside := func(low, high *pg.Node) qt.Expr { return qt.OrOf(test("<", low), test(">", high)) }

@@ -145,10 +145,17 @@ func (l *level) typeCast(node *pg.TypeCast) qt.Expr {
 	if target.Type == datum.AnyRecord && isRow(arg.Type()) {
 		return arg
 	}
-	if target.Type.Polymorphic() || target.Type == datum.Any {
+	// An opaque value is neither checked nor normalized, so one may be made only to be stored.
+	makesOpaque := isOpaque(target.Type) && target.Type != arg.Type() && !node.Arg.GetAConst().GetIsnull()
+	if target.Type.Polymorphic() || target.Type == datum.Any || makesOpaque && !l.storesValues() {
 		refuse(at, "a cast to type %s", target.Type)
 	}
 	return l.mustConvert(arg, conversion{target.Type, target.Modifier, catalog.ExplicitCast, at})
+}
+
+// storesValues reports whether the expression being analyzed is written to a table or the catalog.
+func (l *level) storesValues() bool {
+	return l.clause <= CopyFilter || l.clause == inUpdate || l.query.Command == catalog.Insert && l.clause != inReturning
 }
 
 // checkCollation accepts the names of the bytewise order, which text always has here.

@@ -92,7 +92,7 @@ func (a *analyzer) numberedRow(values []qt.Expr) *qt.RowExpr {
 
 // writtenRow returns e if it was written as ROW(…), and otherwise nil.
 func (a *analyzer) writtenRow(e qt.Expr) *qt.RowExpr {
-	if row, ok := e.(*qt.RowExpr); ok && a.wholeRows[e] == nil {
+	if row, ok := e.(*qt.RowExpr); ok && a.wholeRows[e] == nil && isAnonymous(row.Result) {
 		return row
 	}
 	return nil

@@ -24,13 +24,13 @@ func (l *level) subLink(node *pg.SubLink) qt.Expr {
 		}
 		return link
 	case pg.SubLinkType_ALL_SUBLINK:
-		return l.comparingLink(qt.AllLink, l.objectName(node.OperName, at), node.Testexpr, node.Subselect, at)
+		return l.comparingLink(qt.AllLink, l.objectName(node.OperName, at), l.expr(node.Testexpr), node.Subselect, at)
 	}
 	operator := l.unqualified("=")
 	if len(node.OperName) > 0 {
 		operator = l.objectName(node.OperName, at)
 	}
-	return l.comparingLink(qt.AnyLink, operator, node.Testexpr, node.Subselect, at)
+	return l.comparingLink(qt.AnyLink, operator, l.expr(node.Testexpr), node.Subselect, at)
 }
 
 // linkTo analyzes a subquery, and takes over the aggregates of this level that it contains.
@@ -53,11 +53,11 @@ func scalarLink(link *qt.SubLink, at position) *qt.SubLink {
 }
 
 // comparingLink compares a value or a row with the rows of a subquery.
-func (l *level) comparingLink(kind qt.SubLinkKind, operator objectName, tested, subquery *pg.Node, at position) qt.Expr {
+func (l *level) comparingLink(kind qt.SubLinkKind, operator objectName, tested qt.Expr, subquery *pg.Node, at position) qt.Expr {
 	link := l.linkTo(kind, subquery, at)
 	link.Columns = l.columnsFor(link.Query)
-	values := []qt.Expr{l.expr(tested)}
-	if row := l.writtenRow(values[0]); row != nil {
+	values := []qt.Expr{tested}
+	if row := l.writtenRow(tested); row != nil {
 		values = row.Fields
 	}
 	if len(values) < len(link.Columns) {
