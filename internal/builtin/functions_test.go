@@ -11,8 +11,8 @@ import (
 	"github.com/qopt/qopt/internal/quote"
 )
 
-// incomparable matches the functions whose results are qopt's own: hashes, and what depends on the session.
-var incomparable = regexp.MustCompile(`hash|regclass|^current_|^pg_get|^age\(\w+\)|\(\)$`)
+// incomparable matches the functions whose results are qopt's own, or depend on the session.
+var incomparable = regexp.MustCompile(`hash_array|regclass|^current_|^pg_get|^age\(\w+\)|\(\)$`)
 
 // eachCall visits random calls of every plain function that can be compared.
 func eachCall(t *testing.T, visit func(f *catalog.Function, call *catalog.Call, args []datum.Value, sql string)) {

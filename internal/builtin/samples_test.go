@@ -102,11 +102,35 @@ func (s *samples) draw(f *catalog.Function, call *catalog.Call, arg int) (datum.
 		}
 	}
 	text := choices[s.random.IntN(len(choices))]
+	if ordinary := s.ordinary(t); ordinary != "" && &choices[0] == &s.values[t.Name][0] && s.random.IntN(2) == 0 {
+		text = ordinary
+	}
 	v, err := t.Parse(text, 0, s.env.Format)
 	if err != nil {
 		s.t.Fatal(err)
 	}
 	return v, quote.Literal(text) + "::" + t.Describe(0)
+}
+
+// ordinary makes up a value between the edges, or returns "" for a type whose listed values suffice.
+func (s *samples) ordinary(t *datum.Type) string {
+	n := s.random.IntN
+	signed := func(limit int) int { return n(2*limit) - limit }
+	date := fmt.Sprintf("%d-%d-%d", 1900+n(200), 1+n(12), 1+n(28))
+	clock := fmt.Sprintf("%d:%d:%d.%d", n(24), n(60), n(60), n(1e6))
+	switch t {
+	case datum.Numeric, datum.Float4, datum.Float8:
+		return fmt.Sprintf("%de%d", signed(1<<n(62)), n(4)-n(20))
+	case datum.Date:
+		return date
+	case datum.Time:
+		return clock
+	case datum.Timestamp, datum.TimestampTZ:
+		return date + " " + clock
+	case datum.IntervalType:
+		return fmt.Sprintf("%d mons %d days %d.%d hours", signed(30), signed(50), signed(40), n(1e6))
+	}
+	return ""
 }
 
 // outcome prints a result as the server's function "outcome" does.
@@ -128,12 +152,14 @@ var knownDifferences = regexp.MustCompile(strings.Join([]string{
 	// PostgreSQL 15 overflows silently, or computes with the bits of an infinity.
 	`"right"\(.*'-2147483648'`,
 	`(age|timestamp(tz)?_mi)\(.* \| error 22008 \|`,
+	`to_char\(.*integer, '99V99'.*####`,
 	`width_bucket\(.*1e308.* \| error 22003 \|`,
 	// PostgreSQL fails in a step on the way, which qopt does not take.
 	`(date_part|in_range)\(.*5874897.* \| error 22008$`,
-	`to_char\(.*bigint.* \| error 22003$`,
+	`to_char\(.*(bigint|'FMrn'|'RN').* \| error (22003|0A000)$`,
 	`int4_avg_combine\(.* \| error XX000$`,
 	// Two things are wrong with the call, or it means nothing.
+	`format\(.* \| error 22003 \| error 22023$`,
 	`array_fill\(.* \| error 2202E \| error 22004$`,
 	`(extract"|date_part)\('timezone.*infinity.* \| NULL$`,
 	`to_char\('NaN'`,

@@ -43,23 +43,45 @@ func extracting[T define.Scalar](t *datum.Type, find fieldFinder[T], asFloat boo
 	return define.PerSite(func(call *catalog.Call) define.Impl {
 		field := define.Memo(func(name string) (extractor[T], error) {
 			unit := calendar.UnitNamed(name)
-			if extract := find(call, unit); unit != calendar.NoUnit && extract != nil {
+			switch extract := find(call, unit); {
+			case unit == calendar.NoUnit || extract == nil:
+				return nil, unitError(name, t, unit != calendar.NoUnit)
+			case asFloat:
+				return extract.inFloats(unit), nil
+			default:
 				return extract, nil
 			}
-			return nil, unitError(name, t, unit != calendar.NoUnit)
 		})
 		return define.Try2(func(name string, x T) (datum.Value, error) {
 			extract, err := field(name)
 			if err != nil {
 				return datum.Null(), err
 			}
-			v := extract(x)
-			if asFloat && !v.IsNull() {
-				v = datum.FloatValue(v.Numeric().Float64())
-			}
-			return v, nil
+			return extract(x), nil
 		})
 	})
+}
+
+// inFloats rounds as date_part does, which adds the fraction of a second to the rest as a float.
+func (extract extractor[T]) inFloats(unit calendar.Unit) extractor[T] {
+	return func(x T) datum.Value {
+		v := extract(x)
+		if v.IsNull() {
+			return v
+		}
+		f := v.Numeric().Float64()
+		micros, scale, _ := v.Numeric().Scaled()
+		if span, isInterval := any(&x).(*interval); isInterval && unit == calendar.Epoch {
+			f = float64(span.Microseconds) / float64(calendar.Second)
+			for _, seconds := range calendarSeconds(*span) {
+				f += float64(seconds)
+			}
+		} else if v.Numeric().Finite() && (unit == calendar.Seconds || unit == calendar.Milliseconds) {
+			fraction, perUnit := micros%calendar.Second, float64(checked.Power(scale))
+			f = float64(micros-fraction)/perUnit + float64(fraction)/perUnit
+		}
+		return datum.FloatValue(f)
+	}
 }
 
 // withDateShortcut writes the whole numbers of a constant field straight into the result.
@@ -238,9 +260,14 @@ func intervalExtractor(call *catalog.Call, unit calendar.Unit) extractor[interva
 	return func(span interval) datum.Value { return ofClock(span.Microseconds) }
 }
 
-func intervalSeconds(span interval) datum.Value {
+// calendarSeconds returns the lengths of an interval's years, months and days.
+func calendarSeconds(span interval) [3]int64 {
 	const perDay = calendar.Day / calendar.Second
 	const perYear = 365*perDay + perDay/4
-	seconds := int64(span.Months/12)*perYear + (int64(span.Months%12)*calendar.DaysPerMonth+int64(span.Days))*perDay
-	return datum.NumericValue(datum.ScaledDecimal(span.Microseconds, 6).Add(datum.IntDecimal(seconds)))
+	return [...]int64{int64(span.Months/12) * perYear, int64(span.Months%12) * calendar.DaysPerMonth * perDay, int64(span.Days) * perDay}
+}
+
+func intervalSeconds(span interval) datum.Value {
+	parts := calendarSeconds(span)
+	return datum.NumericValue(datum.ScaledDecimal(span.Microseconds, 6).Add(datum.IntDecimal(parts[0] + parts[1] + parts[2])))
 }

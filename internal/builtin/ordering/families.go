@@ -8,6 +8,7 @@ import (
 	"github.com/qopt/qopt/internal/builtin/dates"
 	"github.com/qopt/qopt/internal/builtin/define"
 	"github.com/qopt/qopt/internal/builtin/numbers"
+	"github.com/qopt/qopt/internal/pghash"
 )
 
 // The numbers of a family's support functions.
@@ -146,7 +147,13 @@ func putClass(r *define.Registry, f *catalog.OperatorFamily, stem string, t *dat
 func hashing(t *datum.Type) define.Impl {
 	return define.PerSite(func(call *catalog.Call) define.Impl {
 		if !isContainer(t) {
-			return define.Fn1(func(v datum.Value) int64 { return int64(int32(t.Hash(v))) })
+			return define.Fn1(func(v datum.Value) int64 {
+				hash, known := pghash.Value(t, v, 0)
+				if !known {
+					hash = t.Hash(v)
+				}
+				return int64(int32(hash))
+			})
 		}
 		parts := NewParts(call, true)
 		return define.Try1(func(v datum.Value) (int64, error) {

@@ -4,10 +4,6 @@ package system
 
 import (
 	"context"
-	"encoding/binary"
-	"encoding/hex"
-	"math"
-	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -24,6 +20,7 @@ const userName, databaseName = "postgres", "postgres"
 func Register(r *define.Registry) {
 	registerRelations(r)
 	registerSequences(r)
+	registerRandom(r)
 
 	r.Func("current_setting(text) text stable", inSession(currentSetting))
 	r.Func("current_setting(text, bool) text stable", inSession(currentSetting))
@@ -45,11 +42,6 @@ func Register(r *define.Registry) {
 		return datum.TextValue(call.Args[0].String()), nil
 	}))
 
-	r.Func("random() float8 volatile", define.Raw(func(call *catalog.Call, _ []datum.Value) (datum.Value, error) {
-		return datum.FloatValue(generator(call).Float64()), nil
-	}))
-	r.Func("setseed(float8) void volatile", define.Raw(setSeed))
-	r.Func("gen_random_uuid() uuid volatile leakproof", define.Raw(randomUUID))
 	r.Func("pg_sleep(float8) void volatile", inSession(sleep))
 }
 
@@ -103,34 +95,6 @@ func setConfig(call *catalog.Call, args []datum.Value) (datum.Value, error) {
 		return datum.Null(), err
 	}
 	return currentSetting(call, args[:1])
-}
-
-// generator returns the session's random numbers, or where there is none the call site's own.
-func generator(call *catalog.Call) *rand.Rand {
-	if call.Env != nil && call.Env.Random != nil {
-		return call.Env.Random
-	}
-	if call.Cache == nil {
-		call.Cache = rand.New(rand.NewPCG(0, 0))
-	}
-	return call.Cache.(*rand.Rand)
-}
-
-func setSeed(call *catalog.Call, args []datum.Value) (datum.Value, error) {
-	seed := args[0].Float()
-	if !(seed >= -1 && seed <= 1) {
-		return datum.Null(), define.Invalid("setseed parameter %g is out of allowed range [-1,1]", seed)
-	}
-	*generator(call) = *rand.New(rand.NewPCG(math.Float64bits(seed), 0))
-	return datum.TextValue(""), nil
-}
-
-// randomUUID does not follow setseed, since keys must not repeat from one run to the next.
-func randomUUID(*catalog.Call, []datum.Value) (datum.Value, error) {
-	id := binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, rand.Uint64()), rand.Uint64())
-	const version4, variant = 0x40, 0x80
-	id[6], id[8] = id[6]&0x0F|version4, id[8]&0x3F|variant
-	return datum.UUID.Parse(hex.EncodeToString(id), 0, nil)
 }
 
 func sleep(call *catalog.Call, args []datum.Value) (datum.Value, error) {

@@ -224,8 +224,9 @@ func (f fields) word(it dateItem) string {
 		word = time.Weekday(calendar.Weekday(f.date)).String()[:3]
 	case "RM":
 		if f.month != 0 || f.year != 0 {
-			_, month := checked.FloorDiv(f.month-1, 12)
-			word, width = roman(month+1), longestNumeral
+			// A negative interval counts back from December.
+			month := cmp.Or(f.month, 12*min(max(f.year, -1), 1))
+			word, width = roman((month+13)%13), longestNumeral
 		}
 	case "TZ":
 		word = f.zoneName
