@@ -12,7 +12,7 @@ import (
 //
 //	SELECT FROM parent WHERE a IS NULL
 func excludeByConstraints(s *simplifier, q *qt.Query) *qt.Query {
-	return mapOwnEntries(s.pruneChildren(q, constraintsOf), func(entry *qt.RangeEntry) *qt.RangeEntry {
+	return mapOwnEntries(s.pruneChildren(q, s.violatesConstraints), func(entry *qt.RangeEntry) *qt.RangeEntry {
 		if operation, ok := entry.Source.(*qt.SetOpSource); ok && isUnionAll(operation) {
 			return mapEntryQueries(entry, s.excludeArm)
 		}
@@ -26,7 +26,7 @@ func (s *simplifier) excludeArm(q *qt.Query) *qt.Query {
 		return q
 	}
 	table, ok := entry.Source.(*qt.TableSource)
-	if !ok || !s.contradict(qt.Conjuncts(q.Where), constraintsOf(table.Relation, entry.Columns)) {
+	if !ok || !s.violatesConstraints(table.Relation, entry.Columns, qt.Conjuncts(q.Where)) {
 		return q
 	}
 	next := *q
@@ -34,7 +34,7 @@ func (s *simplifier) excludeArm(q *qt.Query) *qt.Query {
 	return &next
 }
 
-func constraintsOf(table *catalog.Relation, columns []qt.Column) []qt.Expr {
+func (s *simplifier) violatesConstraints(table *catalog.Relation, columns []qt.Column, conditions []qt.Expr) bool {
 	var constraints []qt.Expr
 	leaf := len(table.Children) == 0
 	for _, check := range table.Checks {
@@ -48,5 +48,5 @@ func constraintsOf(table *catalog.Relation, columns []qt.Column) []qt.Expr {
 			constraints = append(constraints, &qt.NullTest{Arg: columns[position].Ref(), Not: true})
 		}
 	}
-	return constraints
+	return s.contradict(conditions, constraints)
 }

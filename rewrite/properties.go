@@ -86,3 +86,9 @@ func subLinksRunOnce(e qt.Expr, columns columnSet) bool {
 		return ok && (link.Test != nil || readsAny(link, columns))
 	})
 }
+
+func (s *simplifier) isEqualityOf(op *catalog.Operator, family catalog.ID) bool {
+	return slices.ContainsFunc(s.Catalog.Memberships(op), func(m catalog.Membership) bool {
+		return m.Family.ID == family && m.Strategy == catalog.Equal
+	})
+}

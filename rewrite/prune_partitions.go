@@ -4,101 +4,68 @@ import (
 	"slices"
 
 	"github.com/qopt/qopt/catalog"
-	"github.com/qopt/qopt/internal/predicate"
+	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/mutate"
 	qt "github.com/qopt/qopt/querytree"
 )
 
-// prunePartitions leaves out the range and list partitions whose bounds no row that passes the
-// table's conditions can lie in.
+// prunePartitions leaves out the partitions in which no row that passes the table's conditions can lie.
 //
 // It uses only constants, since a plan must hold for any value of a parameter or a stable function:
 //
 //	SELECT FROM payment WHERE payment_date > now()
 func prunePartitions(s *simplifier, q *qt.Query) *qt.Query {
-	return s.pruneChildren(q, func(child *catalog.Relation, columns []qt.Column) []qt.Expr {
-		if child.Bound == nil || child.Bound.Constraint == nil {
-			return nil
+	return s.pruneChildren(q, func(child *catalog.Relation, columns []qt.Column, conditions []qt.Expr) bool {
+		switch bound := child.Bound; {
+		case bound == nil:
+			return false
+		case bound.Constraint != nil:
+			return s.contradict(conditions, []qt.Expr{bound.Constraint.(*qt.StoredExpr).Bind(columns)})
 		}
-		return []qt.Expr{child.Bound.Constraint.(*qt.StoredExpr).Bind(columns)}
+		return child.Bound.Modulus > 0 && s.hashesElsewhere(child, columns, conditions)
 	})
 }
 
-// guarantees returns conditions, over a table's columns, that are never false of a row of it or of its descendants.
-type guarantees func(table *catalog.Relation, columns []qt.Column) []qt.Expr
-
-func hasChildren(entry *qt.RangeEntry) bool {
-	table, ok := entry.Source.(*qt.TableSource)
-	return ok && readsChildren(table)
-}
-
-// pruneChildren marks the child tables whose guarantees contradict the conditions on their parent.
-func (s *simplifier) pruneChildren(q *qt.Query, known guarantees) *qt.Query {
-	conditions := map[*qt.RangeEntry][]qt.Expr{}
-	routeConditions(q, hasChildren, func(entry *qt.RangeEntry, condition qt.Expr) bool {
-		conditions[entry] = append(conditions[entry], condition)
-		return false
+// hashesElsewhere reports whether conditions fix a hash partition's whole key, to values that other partitions hold.
+func (s *simplifier) hashesElsewhere(child *catalog.Relation, columns []qt.Column, conditions []qt.Expr) bool {
+	parent := s.Catalog.Relation(child.Parents[0])
+	keys := parent.Partitioning.Keys
+	choices := make([][]datum.Value, len(keys))
+	for i, key := range keys {
+		if key.Expression != nil {
+			return false
+		}
+		column := columns[child.Position(parent.Columns[key.Position].Name)]
+		for _, condition := range conditions {
+			if values := s.allowedValues(condition, column, key); values != nil {
+				choices[i] = values
+			}
+		}
+		if choices[i] == nil || i > 0 && len(choices[i]) > 1 {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(choices[0], func(first datum.Value) bool {
+		return mutate.MayHoldHash(keys, child.Bound, slices.Concat(append([][]datum.Value{{first}}, choices[1:]...)...))
 	})
-	if len(conditions) == 0 {
-		return q
-	}
-	target := q.TargetEntry()
-	for _, entry := range q.RangeTable() {
-		if conditions[entry] == nil {
-			continue
-		}
-		table := *entry.Source.(*qt.TableSource)
-		more := s.refutedChildren(table.Relation, entry, conditions[entry], known)
-		if len(more) == 0 {
-			continue
-		}
-		if table.Pruned = slices.Concat(table.Pruned, more); entry == target {
-			q = withTarget(q, withSource(entry, &table))
-		} else {
-			q = replaceEntry(q, entry, withSource(entry, &table))
-		}
-	}
-	return q
 }
 
-func (s *simplifier) refutedChildren(parent *catalog.Relation, entry *qt.RangeEntry, conditions []qt.Expr, known guarantees) []catalog.ID {
-	var refuted []catalog.ID
-	for _, id := range parent.Children {
-		if slices.Contains(entry.Source.(*qt.TableSource).Pruned, id) {
-			continue
-		}
-		child := s.Catalog.Relation(id)
-		if s.contradict(conditions, known(child, inheritedColumns(child, entry))) {
-			refuted = append(refuted, id)
-		} else {
-			refuted = append(refuted, s.refutedChildren(child, entry, conditions, known)...)
-		}
+// allowedValues returns the constants that an equality or an IN list limits a key's column to, or nil.
+func (s *simplifier) allowedValues(condition qt.Expr, column qt.Column, key catalog.Key) []datum.Value {
+	fixes := func(op *catalog.Operator, operand qt.Expr) bool {
+		return key.Class != nil && qt.Equal(qt.StripRelabel(operand), column.Ref()) && s.isEqualityOf(op, key.Class.Family)
 	}
-	return refuted
-}
-
-// inheritedColumns returns a descendant's columns with the ids that they have in its ancestor's entry.
-// Its own columns get ids that no statement has.
-func inheritedColumns(child *catalog.Relation, entry *qt.RangeEntry) []qt.Column {
-	ancestor := entry.Source.(*qt.TableSource).Relation
-	columns := make([]qt.Column, len(child.Columns))
-	for i, column := range child.Columns {
-		columns[i] = qt.Column{ID: qt.ColumnID(-1 - i), Type: column.Type}
-		if position := ancestor.Position(column.Name); position >= 0 && !column.Dropped {
-			columns[i] = entry.Columns[position]
+	switch test := condition.(type) {
+	case *qt.OpCall:
+		for i, arg := range test.Args {
+			if c, ok := arg.(*qt.Const); ok && len(test.Args) == 2 && fixes(test.Op, test.Args[1-i]) {
+				return []datum.Value{c.Value}
+			}
+		}
+	case *qt.ArrayTest:
+		if c, ok := test.Array.(*qt.Const); ok && !test.All && hasElements(c) && fixes(test.Op, test.Scalar) {
+			return c.Value.Array().Elements
 		}
 	}
-	return columns
-}
-
-func (s *simplifier) contradict(conditions, guaranteed []qt.Expr) bool {
-	if len(guaranteed) == 0 {
-		return false
-	}
-	_, premises := partition(conditions, isVolatile)
-	claims, _ := partition(guaranteed, func(e qt.Expr) bool { return qt.VolatilityOf(e) == catalog.Immutable })
-	// A stored expression still has the casts of its constants. One that fails here is not the statement's fault.
-	failure := s.err
-	claims, _ = mapped(claims, s.newFolder().fold)
-	s.err = failure
-	return len(claims) > 0 && predicate.Prover{Catalog: s.Catalog, Evaluate: s.Evaluate}.Refutes(premises, qt.AndOf(claims...))
+	return nil
 }

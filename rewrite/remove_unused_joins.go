@@ -103,11 +103,7 @@ func fixedColumns(entry *qt.RangeEntry, conditions []qt.Expr) []fixedColumn {
 
 // fixes reports whether a column is fixed by an equality of a family.
 func (r *joinRemover) fixes(fixed []fixedColumn, position int, family catalog.ID) bool {
-	return slices.ContainsFunc(fixed, func(f fixedColumn) bool {
-		return f.position == position && slices.ContainsFunc(r.Catalog.Memberships(f.equal), func(m catalog.Membership) bool {
-			return m.Family.ID == family && m.Strategy == catalog.Equal
-		})
-	})
+	return slices.ContainsFunc(fixed, func(f fixedColumn) bool { return f.position == position && r.isEqualityOf(f.equal, family) })
 }
 
 func (r *joinRemover) isTableKey(source *qt.TableSource, entry *qt.RangeEntry, conditions []qt.Expr) bool {

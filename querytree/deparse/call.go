@@ -6,6 +6,7 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/quote"
 	qt "github.com/qopt/qopt/querytree"
 )
 
@@ -82,7 +83,12 @@ func (p *printer) arguments(f *catalog.Function, args []qt.Expr) []string {
 
 // syntaxCall writes a call in the standard's own syntax, or returns "" if it has none.
 func (p *printer) syntaxCall(e *qt.Call) string {
-	args := each(e.Args, func(e qt.Expr) string { return p.expr(e).at(castLevel) })
+	args := each(e.Args, func(e qt.Expr) string {
+		if p.explain {
+			return p.text(withoutImplicitCasts(e))
+		}
+		return p.expr(withoutCastToText(e)).at(castLevel)
+	})
 	keyed := func(name string, keywords ...string) string {
 		text := name + "(" + args[0]
 		for i, arg := range args[1:] {
@@ -114,7 +120,7 @@ func (p *printer) syntaxCall(e *qt.Call) string {
 	return ""
 }
 
-func isLowercaseWord(text string) bool { return text != "" && Identifier(text) == text }
+func isLowercaseWord(text string) bool { return text != "" && quote.Identifier(text) == text }
 
 func (p *printer) aggregate(e *qt.Aggregate) fragment {
 	name := p.functionName(e.Func)

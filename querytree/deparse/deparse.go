@@ -40,18 +40,5 @@ func Explain(e qt.Expr, options Options) string {
 	return oneLine(p.text(e))
 }
 
-// TypeName returns a type as a cast names it.
-func TypeName(t *datum.Type, modifier datum.Modifier, options Options) string {
-	return newPrinter(options).typeName(t, modifier)
-}
-
-// RelationName returns a relation's name, with its schema if the search path would not find it.
-func RelationName(r *catalog.Relation, options Options) string {
-	return newPrinter(options).relationName(r)
-}
-
 // Identifier returns a name, in double quotes if it needs them.
 func Identifier(name string) string { return quote.Identifier(name) }
-
-// Literal returns text as a string constant.
-func Literal(text string) string { return quote.Literal(text) }

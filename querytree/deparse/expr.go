@@ -155,7 +155,7 @@ func (p *printer) array(e *qt.ArrayExpr) fragment {
 
 func (p *printer) subscript(e *qt.Subscript) fragment {
 	array := p.text(e.Array)
-	if _, plain := e.Array.(*qt.ColumnRef); !plain || !p.explain && !strings.Contains(array, ".") {
+	if _, plain := e.Array.(*qt.ColumnRef); !plain || !p.explain && strings.HasSuffix(array, ")") {
 		array = "(" + array + ")"
 	}
 	if e.Assign != nil {

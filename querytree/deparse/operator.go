@@ -43,17 +43,18 @@ func (p *printer) operands(op *catalog.Operator, left, right qt.Expr) (fragment,
 }
 
 func (p *printer) textOperand(e qt.Expr) fragment {
-	switch e := e.(type) {
-	case *qt.Const:
-		if !e.Value.IsNull() && e.ValueType == datum.Text {
-			return atom(quote.Literal(e.Value.Text()))
-		}
-	case *qt.Cast:
-		if e.Method == qt.Relabel && e.Arg.Type() == datum.Varchar {
-			return p.expr(e.Arg)
-		}
+	if c, ok := e.(*qt.Const); ok && !c.Value.IsNull() && c.ValueType == datum.Text {
+		return atom(quote.Literal(c.Value.Text()))
 	}
-	return p.expr(e)
+	return p.expr(withoutCastToText(e))
+}
+
+// withoutCastToText returns the varchar that e passes off as text, or else e.
+func withoutCastToText(e qt.Expr) qt.Expr {
+	if cast, ok := e.(*qt.Cast); ok && cast.Method == qt.Relabel && cast.Result == datum.Text && cast.Arg.Type() == datum.Varchar {
+		return cast.Arg
+	}
+	return e
 }
 
 func (p *printer) distinctTest(e *qt.DistinctTest) fragment {
