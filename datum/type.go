@@ -1,6 +1,9 @@
 package datum
 
-import "time"
+import (
+	"reflect"
+	"time"
+)
 
 // Class is the way a type was defined.
 type Class uint8
@@ -66,6 +69,9 @@ type Type struct {
 	Fields []Field
 	// Labels are an enum's labels, in sort order.
 	Labels []string
+
+	// GoType is the type of the objects that are a user's base type's values, or nil.
+	GoType reflect.Type
 
 	// Input and Output convert a base type's values from and to text. They never see NULL.
 	Input  func(text string, modifier Modifier, format *Format) (Value, error)

@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"time"
 
+	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/internal/calendar"
 	"github.com/qopt/qopt/sqlerr"
@@ -11,6 +12,25 @@ import (
 
 // Types maps the Go types of a user's base types to those.
 type Types map[reflect.Type]*datum.Type
+
+// TypesIn returns the Types of a catalog.
+func TypesIn(c *catalog.Catalog) Types {
+	types := Types{}
+	for t := range c.Types() {
+		if t.GoType != nil {
+			types[t.GoType] = t
+		}
+	}
+	return types
+}
+
+// SQLType returns the type that a Go type stands for, or nil.
+func (types Types) SQLType(t reflect.Type) *datum.Type {
+	if c, err := types.converter(t); err == nil {
+		return c.sql
+	}
+	return nil
+}
 
 // converter carries values between a Go type and its SQL type.
 type converter struct {

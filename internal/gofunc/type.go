@@ -2,6 +2,7 @@ package gofunc
 
 import (
 	"errors"
+	"reflect"
 
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/sqlerr"
@@ -18,14 +19,22 @@ type Behaviour[T any] struct {
 	Length int
 }
 
+// Shell makes a type whose values are T and whose input and output are still to be defined.
+func Shell[T any](schema, name string) *datum.Type {
+	return &datum.Type{
+		Schema: schema, Name: name, Kind: datum.KindObject, Class: datum.ClassShell, Category: datum.CategoryUser,
+		Length: -1, Align: 4, GoType: reflect.TypeFor[T](),
+	}
+}
+
 // Type makes a base type with its array type. Output, Order and Hasher cannot return an error,
 // so a panic in one of them goes on as a panic with a *sqlerr.Error that names the type.
 func Type[T any](schema, name string, b Behaviour[T]) (*datum.Type, error) {
 	if b.Parse == nil || b.Format == nil {
 		return nil, sqlerr.New(sqlerr.InvalidObjectDefinition, "type %s needs Parse and Format", name)
 	}
-	t := &datum.Type{Schema: schema, Name: name, Kind: datum.KindObject, Category: datum.CategoryUser, Length: -1, Align: 4}
-	if b.Length > 0 {
+	t := Shell[T](schema, name)
+	if t.Class = datum.ClassBase; b.Length > 0 {
 		t.Length, t.Align = b.Length, min(b.Length&-b.Length, 8)
 	}
 	t.Input = func(text string, _ datum.Modifier, _ *datum.Format) (_ datum.Value, err error) {
