@@ -14,11 +14,12 @@ type inputFunc = func(text string, modifier Modifier, format *Format) (Value, er
 
 func parseBool(text string, _ Modifier, _ *Format) (Value, error) {
 	word := strings.ToLower(trimSpaces(text))
+	abbreviates := func(full string) bool { return strings.HasPrefix(full, word) }
 	switch {
 	case word == "":
-	case strings.HasPrefix("true", word) || strings.HasPrefix("yes", word) || word == "on" || word == "1":
+	case abbreviates("true") || abbreviates("yes") || word == "on" || word == "1":
 		return BoolValue(true), nil
-	case strings.HasPrefix("false", word) || strings.HasPrefix("no", word) || word == "of" || word == "off" || word == "0":
+	case abbreviates("false") || abbreviates("no") || word == "of" || word == "off" || word == "0":
 		return BoolValue(false), nil
 	}
 	return Value{}, invalidSyntax("boolean", text)

@@ -3,6 +3,8 @@ package calendar
 import "strings"
 
 // abbreviations lists, by minutes east of Greenwich, the names that stand for a fixed offset.
+//
+//nolint:misspell // TAHT is Tahiti's.
 var abbreviations = map[int]string{
 	-660: " nut ", -600: " ckt hst taht ", -570: " mart ", -540: " akst gamt ", -480: " akdt pst ",
 	-420: " mst pdt ", -360: " cst galt mdt ", -300: " act cdt cot easst east est pet ",

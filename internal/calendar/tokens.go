@@ -84,7 +84,7 @@ func scanNumber(text string) (tokenKind, int) {
 	switch {
 	case separator == ":":
 		return clockToken, span(text, end, digits+":.")
-	case !strings.Contains("-/.", separator):
+	case !strings.ContainsAny(separator, "-/."):
 		return numberToken, end
 	case end > 0 && !isDigit(text[end+1]):
 		return joinedToken, span(text, end, letters+digits+separator)

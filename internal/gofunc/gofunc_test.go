@@ -83,7 +83,7 @@ func TestFunctions(t *testing.T) {
 		{datum.Decimal.Neg, "1.50", "-1.50"},
 		{func() (int32, error) { return 0, errors.New("no luck") }, "", "38000 function f: no luck"},
 		{func(n int32) int32 { return 1 / n }, "0", "38000 function f panicked: runtime error: integer divide by zero"},
-		{func(ns []int32) iter.Seq[int32] { return slices.Values(ns) }, "{1,2}", "1; 2"},
+		{slices.Values[[]int32], "{1,2}", "1; 2"},
 		{func() iter.Seq[int32] { return func(yield func(int32) bool) { yield(1); panic("late") } }, "", "1; 38000 function f panicked: late"},
 		{func() iter.Seq2[string, error] {
 			return func(yield func(string, error) bool) { _ = yield("a", nil) && yield("", errors.New("gone")) }

@@ -80,7 +80,7 @@ func (z zone) midnight(date int64) (int64, error) {
 // startOf is midnight without a check: a date beyond all timestamps comes just before infinity.
 func (z zone) startOf(date int64) int64 {
 	switch local, ok := calendar.Join(date, 0); {
-	case date == calendar.EarliestDate:
+	case date < 0 && !calendar.FiniteDate(date):
 		return calendar.EarliestTimestamp
 	case date == calendar.LatestDate:
 		return calendar.LatestTimestamp

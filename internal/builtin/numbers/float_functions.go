@@ -43,6 +43,7 @@ func registerFloatFunctions(r *define.Registry) {
 	r.Func("acos"+one, within(-1, 1, libm.Acos))
 	r.Func("atan"+one, define.Fn1(libm.Atan))
 	r.Func("atan2"+two, define.Fn2(libm.Atan2))
+	registerDegrees(r)
 	r.Func("sinh"+one, define.Fn1(libm.Sinh))
 	r.Func("cosh"+one, define.Fn1(libm.Cosh))
 	r.Func("tanh"+one, define.Fn1(libm.Tanh))

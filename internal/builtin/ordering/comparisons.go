@@ -4,6 +4,8 @@ package ordering
 
 import (
 	"cmp"
+	"math"
+	"sort"
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
@@ -52,14 +54,37 @@ func (p pair) implement(equality bool, result func(order int) int64) define.Impl
 	}
 	return define.PerSite(func(call *catalog.Call) define.Impl {
 		if p.timeline != nil {
-			left, right := p.timeline(call)
-			return define.Fn2(func(a, b int64) int64 { return result(cmp.Compare(left(a), right(b))) })
+			return p.acrossTypes(call, result)
 		}
 		parts := NewParts(call, equality)
 		return define.Try2(func(a, b datum.Value) (int64, error) {
 			order, err := parts.compareContainers(call.Args[0], a, b)
 			return result(order), err
 		})
+	})
+}
+
+// acrossTypes compares two date types. A date against a constant, as in d < date '1998-12-01' - interval '90 days',
+// needs no conversion for each row: two searches find the dates at which the order changes.
+func (p pair) acrossTypes(call *catalog.Call, result func(order int) int64) define.Impl {
+	left, right := p.timeline(call)
+	impl := define.Fn2(func(a, b int64) int64 { return result(cmp.Compare(left(a), right(b))) })
+	constant, known := define.Constant(call, 1)
+	if !known || p.left != datum.Date {
+		return impl
+	}
+	firstDate := func(order int) int64 {
+		return math.MinInt32 + int64(sort.Search(1<<32, func(i int) bool {
+			return cmp.Compare(left(math.MinInt32+int64(i)), right(constant.Int())) >= order
+		}))
+	}
+	equalFrom, laterFrom, results := firstDate(0), firstDate(1), [...]int64{result(1), result(0), result(-1)}
+	return impl.Shortcut(func(args []*datum.Vector, rows datum.Selection, out *datum.Vector) bool {
+		dates, truths := args[0].Ints, out.Ints
+		for _, i := range rows {
+			truths[i] = results[uint64(dates[i]-equalFrom)>>63+uint64(dates[i]-laterFrom)>>63]
+		}
+		return true
 	})
 }
 

@@ -3,6 +3,7 @@ package templates
 import (
 	"cmp"
 	"errors"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -58,6 +59,8 @@ var numericKeywords = map[string]struct {
 	"FF1": {micros, 1}, "FF2": {micros, 2}, "FF3": {micros, 3}, "FF4": {micros, 4}, "FF5": {micros, 5}, "FF6": {micros, 6},
 	"TZH": {zoneHour, 2}, "TZM": {zoneMinute, 2},
 }
+
+var gregorianKeywords = strings.Fields("D DD DDD MM MON MONTH RM W WW Y YY YYY YYYY Y,YYY")
 
 // dateReader collects the fields of a text. One that is not given is 0.
 type dateReader struct {
@@ -128,7 +131,7 @@ func (r *dateReader) set(f field, value int64, it dateItem) error {
 func (r *dateReader) readKeyword(it dateItem, following []dateItem) error {
 	if it.keyword[0] == 'I' {
 		r.iso = true
-	} else if strings.Contains(" D DD DDD MM MON MONTH RM W WW Y YY YYY YYYY Y,YYY ", " "+it.keyword+" ") {
+	} else if slices.Contains(gregorianKeywords, it.keyword) {
 		r.gregorian = true
 	}
 	if r.iso && r.gregorian {

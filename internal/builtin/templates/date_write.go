@@ -3,6 +3,7 @@ package templates
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -74,7 +75,7 @@ func writeDate(call *catalog.Call, v datum.Value, template []dateItem) (datum.Va
 	}
 	var text strings.Builder
 	for _, it := range template {
-		if f.isInterval && it.keyword != "" && strings.Contains(needsCalendar, " "+it.keyword+" ") {
+		if f.isInterval && slices.Contains(needsCalendar, it.keyword) {
 			return datum.Null(), sqlerr.New(sqlerr.InvalidDatetimeFormat, "invalid format specification for an interval value").
 				WithHint("Intervals are not tied to specific calendar dates.")
 		}
@@ -83,7 +84,7 @@ func writeDate(call *catalog.Call, v datum.Value, template []dateItem) (datum.Va
 	return datum.TextValue(text.String()), nil
 }
 
-const needsCalendar = " A.D. AD B.C. BC D DAY DY I ID IDDD IW IY IYY IYYY J MON MONTH OF TZ TZH TZM "
+var needsCalendar = strings.Fields("A.D. AD B.C. BC D DAY DY I ID IDDD IW IY IYY IYYY J MON MONTH OF TZ TZH TZM")
 
 func (f fields) write(it dateItem) string {
 	n, width, isNumber := f.number(it.keyword)

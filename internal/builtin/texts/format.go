@@ -189,7 +189,7 @@ func (f *formatter) expand() string {
 	width := f.width()
 	if f.rest == "" {
 		f.fail(define.Invalid("unterminated format() type specifier"))
-	} else if !strings.Contains("sIL", f.rest[:1]) {
+	} else if !strings.ContainsAny(f.rest[:1], "sIL") {
 		f.fail(define.Invalid(`unrecognized format() type specifier "%c"`, []rune(f.rest)[0]))
 	}
 	text, null := f.argument(position)

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/internal/builtin/define"
@@ -90,6 +92,11 @@ func registerEditing(r *define.Registry) {
 	r.Func("ascii(text) int4", define.Fn1(func(text string) int64 {
 		c, _ := utf8.DecodeRuneInString(text + "\x00")
 		return int64(c)
+	}))
+	r.Func("normalize(text, text=NFC) text", define.Try2(normalize))
+	r.Func("is_normalized(text, text=NFC) bool", define.Try2(func(text, form string) (bool, error) {
+		normal, err := normalize(text, form)
+		return normal == text, err
 	}))
 	r.Func("chr(int4) text", define.Try1(chr))
 	for _, parameters := range []string{"(text, text)", "(text, text, text)"} {
@@ -220,6 +227,14 @@ func split(_ *catalog.Call, args []datum.Value) ([]datum.Value, error) {
 		}
 	}
 	return values, nil
+}
+
+func normalize(text, name string) (string, error) {
+	form, known := map[string]norm.Form{"NFC": norm.NFC, "NFD": norm.NFD, "NFKC": norm.NFKC, "NFKD": norm.NFKD}[upper(name)]
+	if !known {
+		return "", define.Invalid("invalid normalization form: %s", name)
+	}
+	return form.String(text), nil
 }
 
 func chr(code int64) (string, error) {
