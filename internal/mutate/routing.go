@@ -32,12 +32,9 @@ func (s *Statement) router(relation *catalog.Relation) *router {
 	if r := s.routers[relation.ID]; r != nil {
 		return r
 	}
-	r := &router{relation: relation}
+	r := &router{relation: relation, orders: PartitionOrders(s.scope, relation.Partitioning)}
 	for _, key := range relation.Partitioning.Keys {
 		r.keys = append(r.keys, s.compile(KeyExpr(relation, key), relation))
-		if relation.Partitioning.Strategy != catalog.PartitionByHash {
-			r.orders = append(r.orders, s.scope.KeyOrder(key))
-		}
 	}
 	for _, id := range relation.Children {
 		switch partition := s.env.Catalog.Relation(id); {
@@ -60,6 +57,16 @@ func (s *Statement) router(relation *catalog.Relation) *router {
 	}
 	s.routers[relation.ID] = r
 	return r
+}
+
+// PartitionOrders returns the order of each key of a range or list partitioning.
+func PartitionOrders(scope *eval.Scope, partitioning *catalog.Partitioning) (orders []*eval.Order) {
+	if partitioning.Strategy != catalog.PartitionByHash {
+		for _, key := range partitioning.Keys {
+			orders = append(orders, scope.KeyOrder(key))
+		}
+	}
+	return orders
 }
 
 // CompareBounds orders two bounds of range partitions.

@@ -1,0 +1,307 @@
+package ddl
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/parser"
+	"github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/querytree/analyze"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+const (
+	sqlLanguage      = "sql"
+	internalLanguage = "internal"
+)
+
+func (c *command) createFunction(stmt *pg.CreateFunctionStmt) error {
+	name, err := c.placed(nameOf(stmt.Funcname))
+	if err != nil {
+		return err
+	}
+	f := &catalog.Function{Schema: name.schema, Name: name.name}
+	if err := c.readBody(f, stmt); err != nil {
+		return err
+	}
+	outputs, err := c.readParameters(f, stmt.Parameters)
+	if err != nil {
+		return err
+	}
+	if err := c.readResult(f, stmt.ReturnType, outputs); err != nil {
+		return err
+	}
+	if err := checkLanguageTypes(f); err != nil {
+		return err
+	}
+	if err := c.setFunctionOptions(f, stmt.Options); err != nil {
+		return err
+	}
+	if linked := c.internalFunction(f); f.Language == internalLanguage && linked != nil {
+		f.Language, f.Eval, f.EvalSet, f.Strict = "", linked.Eval, linked.EvalSet, f.Strict || linked.Strict || linked.ID == 0
+	} else if f.Language != sqlLanguage {
+		c.report("language "+f.Language, "function %s", f.Name)
+	}
+	if err := c.enterFunction(f, stmt.Replace); err != nil {
+		return err
+	}
+	return c.checkBody(f, stmt.SqlBody != nil)
+}
+
+func (c *command) readBody(f *catalog.Function, stmt *pg.CreateFunctionStmt) error {
+	options := optionsOf(stmt.Options)
+	f.Language = options["language"].text()
+	switch quoted := words(options["as"].name()); {
+	case stmt.SqlBody == nil && f.Language == "":
+		return invalidFunction("no language specified")
+	case stmt.SqlBody == nil && len(quoted) == 0:
+		return invalidFunction("no function body specified")
+	case stmt.SqlBody == nil && len(quoted) > 1 && f.Language != "c":
+		return invalidFunction(`only one AS item needed for language "%s"`, f.Language)
+	case stmt.SqlBody == nil:
+		f.Source = cmp.Or(quoted[0], f.Name)
+		if f.Language == sqlLanguage {
+			f.Source = quoted[0]
+		}
+		return c.requireLanguage(f.Language)
+	case len(quoted) > 0:
+		return invalidFunction("duplicate function body specified")
+	case f.Language != "" && f.Language != sqlLanguage:
+		return invalidFunction("inline SQL function body only valid for language SQL")
+	}
+	// Such a body's names mean what they mean now, whoever calls it.
+	f.Language, f.SearchPath = sqlLanguage, append([]string{}, c.Env.SearchPath...)
+	var err error
+	f.Source, err = unquotedBody(c.Text)
+	return err
+}
+
+func (c *command) requireLanguage(language string) error {
+	if slices.Contains([]string{sqlLanguage, internalLanguage, "c", "plpgsql"}, language) {
+		return nil
+	}
+	return c.unlessLacked(sqlerr.New(sqlerr.UndefinedObject, `language "%s" does not exist`, language))
+}
+
+// unquotedBody returns the end of a CREATE FUNCTION, from RETURN or BEGIN ATOMIC on.
+func unquotedBody(statement string) (string, error) {
+	scanned, err := pg.Scan(statement)
+	if err != nil {
+		return "", err
+	}
+	depth, pastParameters := 0, false
+	for _, token := range scanned.Tokens {
+		switch token.Token {
+		case pg.Token_ASCII_40:
+			depth++
+		case pg.Token_ASCII_41:
+			depth, pastParameters = depth-1, true
+		case pg.Token_RETURN, pg.Token_BEGIN_P:
+			if depth == 0 && pastParameters {
+				return statement[token.Start:], nil
+			}
+		}
+	}
+	return "", sqlerr.Internal("the statement's text has no function body")
+}
+
+// readParameters gives a function its input parameters, and returns the output ones.
+func (c *command) readParameters(f *catalog.Function, nodes []*pg.Node) (outputs []datum.Field, err error) {
+	var outputNames []string
+	for _, node := range nodes {
+		parameter := node.GetFunctionParameter()
+		t, _, err := c.typeName(parameter.ArgType)
+		if err != nil {
+			return nil, err
+		}
+		if parameter.ArgType.Setof {
+			return nil, invalidFunction("functions cannot accept set arguments")
+		}
+		onlyOutput := parameter.Mode == pg.FunctionParameterMode_FUNC_PARAM_OUT || parameter.Mode == pg.FunctionParameterMode_FUNC_PARAM_TABLE
+		if onlyOutput || parameter.Mode == pg.FunctionParameterMode_FUNC_PARAM_INOUT {
+			outputs, outputNames = append(outputs, datum.Field{Name: parameter.Name, Type: t}), append(outputNames, parameter.Name)
+		}
+		if !onlyOutput {
+			err = c.addInput(f, parameter, t)
+		} else if parameter.Defexpr != nil {
+			err = invalidFunction("only input parameters can have default values")
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	for _, names := range [][]string{f.ArgNames, outputNames} {
+		if name, repeated := firstRepeat(without(names, "")); repeated {
+			return nil, invalidFunction(`parameter name "%s" used more than once`, name)
+		}
+	}
+	return outputs, nil
+}
+
+func (c *command) addInput(f *catalog.Function, parameter *pg.FunctionParameter, t *datum.Type) error {
+	switch {
+	case f.Variadic:
+		return invalidFunction("VARIADIC parameter must be the last input parameter")
+	case parameter.Defexpr == nil && len(f.Defaults) > 0:
+		return invalidFunction("input parameters after one with a default value must also have defaults")
+	case parameter.Defexpr != nil:
+		value, feature, err := c.expression(parameter.Defexpr, analyze.Place{Clause: analyze.ParameterDefault, Type: t, Name: parameter.Name})
+		if err != nil {
+			return err
+		}
+		f.Defaults = append(f.Defaults, stored(value))
+		c.report(feature, "a default of function %s", f.Name)
+	}
+	f.Args, f.ArgNames = append(f.Args, t), append(f.ArgNames, parameter.Name)
+	f.Variadic = parameter.Mode == pg.FunctionParameterMode_FUNC_PARAM_VARIADIC
+	return nil
+}
+
+func (c *command) readResult(f *catalog.Function, declared *pg.TypeName, outputs []datum.Field) (err error) {
+	if declared != nil {
+		f.Result, _, err = analyze.TypeName(declared, c.analysis())
+		if name := nameOf(declared.Names); hasCode(err, sqlerr.UndefinedObject) && (f.Language == internalLanguage || f.Language == "c") && !c.realDump() {
+			if name, err = c.newTypeName(name); err == nil {
+				c.notice(`type "%s" is not yet defined`, name.name)
+				f.Result = c.enterShell(name)
+			}
+		} else if err != nil {
+			f.Result, _, err = c.typeName(declared)
+		}
+		f.ReturnsSet = declared.Setof
+	}
+	switch {
+	case err != nil:
+		return err
+	case len(outputs) == 0 && declared == nil:
+		return invalidFunction("function result type must be specified")
+	case len(outputs) == 0:
+		return nil
+	}
+	named, result := datum.AnyRecord, datum.RecordOf(outputs)
+	if len(outputs) == 1 {
+		named, result, f.ResultName = outputs[0].Type, outputs[0].Type, outputs[0].Name
+	}
+	for i := range outputs {
+		outputs[i].Name = cmp.Or(outputs[i].Name, "column"+strconv.Itoa(i+1))
+	}
+	if declared != nil && f.Result != named {
+		return invalidFunction("function result type must be %s because of OUT parameters", named)
+	}
+	f.Result = result
+	return nil
+}
+
+// checkLanguageTypes refuses the types that a function in SQL could do nothing with.
+func checkLanguageTypes(f *catalog.Function) error {
+	if f.Language != sqlLanguage {
+		return nil
+	}
+	for i, t := range append([]*datum.Type{f.Result}, f.Args...) {
+		allowed := t.Polymorphic() || i == 0 && (t == datum.Void || t == datum.AnyRecord)
+		if t.Class == datum.ClassShell || t.Class == datum.ClassPseudo && !allowed {
+			return invalidFunction("SQL functions cannot accept or return type %s", t)
+		}
+	}
+	return nil
+}
+
+var volatilities = map[string]catalog.Volatility{"stable": catalog.Stable, "immutable": catalog.Immutable}
+
+func (c *command) setFunctionOptions(f *catalog.Function, nodes []*pg.Node) (err error) {
+	if _, err := distinctOptions(nodes); err != nil {
+		return err
+	}
+	for _, node := range nodes {
+		switch o := (option{node.GetDefElem()}); o.Defname {
+		case "volatility":
+			f.Volatility = volatilities[o.text()]
+		case "strict":
+			f.Strict, err = o.boolean()
+		case "leakproof":
+			f.Leakproof, err = o.boolean()
+		case "cost":
+			f.Cost, err = positiveNumber(o)
+		case "rows":
+			f.Rows, err = positiveNumber(o)
+		case "support":
+			if f.Support = nameOf(o.name()).name; !c.Registry.HasSupport(f.Support) {
+				f.Support, err = "", c.unlessLacked(sqlerr.New(sqlerr.UndefinedFunction, "function %s(internal) does not exist", f.Support))
+			}
+		case "set":
+			c.setFunctionSetting(f, o.Arg.GetVariableSetStmt())
+		case "window":
+			f.Language = "window " + f.Language
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func positiveNumber(o option) (float64, error) {
+	n, err := strconv.ParseFloat(o.text(), 64)
+	if err != nil || n <= 0 {
+		return 0, sqlerr.New(sqlerr.InvalidParameterValue, "%s must be positive", strings.ToUpper(o.Defname))
+	}
+	return n, nil
+}
+
+// setFunctionSetting applies a SET clause. Settings that only steer the planner are left out,
+// and any other that could change a result makes the function one that is refused when called.
+func (c *command) setFunctionSetting(f *catalog.Function, set *pg.VariableSetStmt) {
+	name := strings.ToLower(set.Name)
+	steers := func(part string) bool { return strings.Contains(name, part) }
+	switch {
+	case f.Language != sqlLanguage, slices.ContainsFunc([]string{"enable_", "_cost", "_mem", "jit", "parallel", "_messages", "row_security"}, steers):
+	case set.Kind == pg.VariableSetKind_VAR_RESET || set.Kind == pg.VariableSetKind_VAR_RESET_ALL || set.Kind == pg.VariableSetKind_VAR_SET_DEFAULT:
+		if f.Body == nil && (name == "search_path" || name == "") {
+			f.SearchPath = nil
+		}
+	case name != "search_path":
+		f.Language = "sql with SET " + name
+	case f.SearchPath != nil && (f.ID == 0 || f.Body != nil):
+	case set.Kind == pg.VariableSetKind_VAR_SET_CURRENT:
+		f.SearchPath = append([]string{}, c.Env.SearchPath...)
+	default:
+		f.SearchPath = []string{}
+		for _, schema := range set.Args {
+			f.SearchPath = append(f.SearchPath, schema.GetAConst().GetSval().GetSval())
+		}
+	}
+}
+
+// checkBody analyzes a new SQL function's body. An unquoted one is kept, for what it depends on.
+func (c *command) checkBody(f *catalog.Function, unquoted bool) error {
+	polymorphic := slices.ContainsFunc(f.Args, (*datum.Type).Polymorphic)
+	switch {
+	case unquoted && polymorphic:
+		return invalidFunction("SQL function with unquoted function body cannot have polymorphic arguments")
+	case f.Language != sqlLanguage, !unquoted && !c.CheckFunctionBodies:
+		return nil
+	}
+	var queries []*querytree.Query
+	var err error
+	if polymorphic {
+		_, err = parser.Parse(f.Source)
+	} else {
+		queries, err = analyze.FunctionBody(f, f.Args, f.Result, c.analysis())
+	}
+	if feature := c.lackedFeature(err); feature != "" {
+		c.report(feature, "function %s", f.Name)
+	} else if err != nil {
+		return unplaced(err).WithContext(`SQL function "%s"`, f.Name)
+	} else if unquoted {
+		kept := *f
+		kept.Body = &querytree.StoredRule{Actions: queries}
+		c.catalog.PutFunction(&kept)
+	}
+	return nil
+}
