@@ -24,7 +24,7 @@ func IsURL(text string) bool {
 
 // The patterns take in too much rather than too little, since a URL that fails to parse is shown too.
 var (
-	passwordBeforeHost = regexp.MustCompile(`(?s)^([a-z]+://[^:/?@]*):.*@`)
+	passwordBeforeHost = regexp.MustCompile(`(?s)^([a-z]+://[^:/?]*):.*@`)
 	passwordParameter  = regexp.MustCompile(`(?i)(password\s*=\s*)[^&]*`)
 )
 

@@ -122,8 +122,35 @@ func (t *taker) server() error {
 	return nil
 }
 
-func (t *taker) definitions() (err error) {
-	t.file.Definitions, err = fetch[Definition](t, "schema", scopeQuery+definitionsQuery, t.schemas)
+// definitions keeps the query's order, except that an object is moved ahead of those that need it.
+func (t *taker) definitions() error {
+	type object struct {
+		Definition
+		ID    int64
+		Needs []int64
+	}
+	objects, err := fetch[object](t, "schema", scopeQuery+definitionsQuery, t.schemas)
+	// An object's first statement creates it.
+	creators, placed := map[int64]int{}, make([]bool, len(objects))
+	for i, o := range slices.Backward(objects) {
+		creators[o.ID] = i
+	}
+	var place func(i int)
+	place = func(i int) {
+		if placed[i] {
+			return
+		}
+		placed[i] = true
+		for _, id := range objects[i].Needs {
+			if creator, ok := creators[id]; ok {
+				place(creator)
+			}
+		}
+		t.file.Definitions = append(t.file.Definitions, objects[i].Definition)
+	}
+	for i := range objects {
+		place(i)
+	}
 	return err
 }
 

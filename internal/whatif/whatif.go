@@ -15,7 +15,7 @@ import (
 func AddFunctions(cat *catalog.Catalog) {
 	add := func(name string, result *datum.Type, change func(*arguments) error, parameters ...string) {
 		f := &catalog.Function{
-			ID: cat.NewID(), Schema: catalog.SystemSchema, Name: name, Result: result, Cost: 1, Writes: true,
+			ID: cat.NewID(), Schema: catalog.SystemSchema, Name: name, Result: result, Cost: 1,
 			Args: []*datum.Type{datum.Any}, ArgNames: []string{"kwargs"}, Variadic: true,
 		}
 		if parameters != nil {

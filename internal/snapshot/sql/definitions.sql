@@ -1,5 +1,5 @@
 -- A statement for each object. Objects come in phases, and within one in order of creation,
--- which is the order that the planner tries indexes and partitions in.
+-- which is the order that the planner tries indexes and partitions in. Built-in objects have ids below 16384.
 , user_type AS (
   -- A type of another schema is taken too if a column needs it.
   SELECT t.*, n.nspname, format_type(t.oid, NULL) AS qualified
@@ -29,6 +29,22 @@
   SELECT amprocfamily, amproclefttype, amprocrighttype,
          format('FUNCTION %s (%s, %s) %s', amprocnum, amproclefttype::regtype, amprocrighttype::regtype, amproc::regprocedure)
   FROM pg_amproc WHERE amprocfamily IN (SELECT oid FROM family) AND amprocnum = 1
+), whole (part, oid) AS (
+  -- The parts that are defined by the statement of another object.
+  SELECT oid, ev_class FROM pg_rewrite WHERE ev_type = '1'
+  UNION ALL
+  SELECT d.oid, d.adrelid FROM pg_attrdef d JOIN pg_attribute a ON (a.attrelid, a.attnum) = (d.adrelid, d.adnum) WHERE a.attgenerated <> ''
+  UNION ALL
+  SELECT oid, conindid FROM pg_constraint WHERE contype IN ('p', 'u', 'x')
+  UNION ALL
+  SELECT part, CASE WHEN c.relkind <> 'c' THEN c.oid ELSE t.oid END
+  FROM user_type t LEFT JOIN pg_class c ON c.oid = t.typrelid, unnest(ARRAY[t.oid, t.typarray, c.oid]) part
+), need AS (
+  -- A type's functions are not needed to define it, and they need the type.
+  SELECT coalesce(dependent.oid, d.objid) AS oid, array_agg(DISTINCT coalesce(needed.oid, d.refobjid)::int8) AS needs
+  FROM pg_depend d LEFT JOIN whole dependent ON dependent.part = d.objid LEFT JOIN whole needed ON needed.part = d.refobjid
+  WHERE d.deptype = 'n' AND d.refobjid >= 16384 AND (d.classid <> 'pg_type'::regclass OR d.refclassid = d.classid)
+  GROUP BY 1
 ), definition (phase, oid, kind, schema, name, sql) AS (
   SELECT 1, oid, 'schema', nspname, nspname, format('CREATE SCHEMA IF NOT EXISTS %I', nspname)
   FROM user_schema WHERE wanted OR oid IN (SELECT typnamespace FROM user_type)
@@ -147,7 +163,6 @@
   WHERE NOT EXISTS (SELECT FROM pg_opclass WHERE opcfamily = f.oid AND opcintype = m.left_type AND opcintype = m.right_type)
   GROUP BY f.oid, f.nspname, f.opfname, f.qualified, f.amname
 
-  -- Built-in objects have ids below 16384.
   UNION ALL
   SELECT 12, c.oid, 'cast', '', format('%s to %s', c.castsource::regtype, c.casttarget::regtype)::name,
     format('CREATE CAST (%s AS %s) %s%s', c.castsource::regtype, c.casttarget::regtype,
@@ -216,7 +231,7 @@
   SELECT 22, s.oid, 'statistics', s.stxnamespace::regnamespace::name, s.stxname, pg_get_statisticsobjdef(s.oid)
   FROM pg_statistic_ext s JOIN relation r ON r.oid = s.stxrelid
 )
-SELECT json_build_object('kind', kind, 'schema', schema, 'name', name, 'sql', sql)
-FROM definition
+SELECT json_build_object('kind', kind, 'schema', schema, 'name', name, 'sql', sql, 'id', oid::int8, 'needs', needs)
+FROM definition LEFT JOIN need USING (oid)
 WHERE sql IS NOT NULL
 ORDER BY phase, oid, kind
