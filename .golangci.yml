@@ -17,6 +17,8 @@ linters:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
+        # Files that are written are closed by internal/atomicfile, which checks.
+        - (*os.File).Close
     revive:
       rules:
         - name: blank-imports

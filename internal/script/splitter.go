@@ -19,9 +19,9 @@ type splitter struct {
 	variables map[string]string
 
 	// rest is the unread part of the current line, which starts at column.
-	rest   []byte
-	column int
-	inLine bool
+	rest         []byte
+	line, column int
+	inLine       bool
 
 	lexer   lexer
 	pending Statement
@@ -45,7 +45,7 @@ func (s *splitter) next() (statement Statement, command string, err error) {
 		piece, column := s.take(size)
 		switch kind {
 		case backslash:
-			return Statement{File: s.lines.Name(), Line: s.lines.Number(), Column: column}, string(piece[1:]) + " ", nil
+			return Statement{File: s.lines.Name(), Line: s.line, Column: column}, string(piece[1:]) + " ", nil
 		case terminator:
 			if s.hasSQL {
 				return s.finish(), "", nil
@@ -78,7 +78,7 @@ func (s *splitter) advance() error {
 		s.text.WriteByte('\n')
 	}
 	line, err := s.lines.Line()
-	s.rest, s.column, s.inLine = line, 1, err == nil
+	s.rest, s.line, s.column, s.inLine = line, s.lines.Number(), 1, err == nil
 	if err == nil && s.text.Len() > parser.MaxBytes {
 		return s.lines.Locate(sqlerr.New(sqlerr.ProgramLimitExceeded,
 			"statement is longer than the limit of %d bytes", parser.MaxBytes), s.pending.Line)
@@ -102,7 +102,7 @@ func (s *splitter) take(size int) (piece []byte, column int) {
 
 func (s *splitter) add(piece []byte, column int, isSQL bool) {
 	if s.text.Len() == 0 {
-		s.pending.File, s.pending.Line, s.pending.Column = s.lines.Name(), s.lines.Number(), column
+		s.pending.File, s.pending.Line, s.pending.Column = s.lines.Name(), s.line, column
 	}
 	s.text.Write(piece)
 	s.hasSQL = s.hasSQL || isSQL

@@ -1,0 +1,153 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/internal/textfile"
+)
+
+// usageError is a wrong command line.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// choice is a flag with a fixed set of values.
+type choice struct {
+	value  string
+	values []string
+}
+
+// addChoice adds a flag whose default is the first of its values.
+func addChoice(command *cobra.Command, name, usage string, values ...string) *choice {
+	c := &choice{values[0], values}
+	command.Flags().Var(c, name, usage)
+	_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)) // the flag is new
+	return c
+}
+
+func (c *choice) String() string { return c.value }
+func (c *choice) Type() string   { return strings.Join(c.values, "|") }
+
+func (c *choice) Set(value string) error {
+	if c.value = strings.ToLower(value); !slices.Contains(c.values, c.value) {
+		return fmt.Errorf("use one of %s", strings.Join(c.values, ", "))
+	}
+	return nil
+}
+
+// databaseFlags say which database a command works on, and under which settings.
+type databaseFlags struct {
+	sources []string
+	load    qopt.LoadOptions
+	// settings are NAME=VALUE, in the command line's order.
+	settings []string
+}
+
+func addDatabaseFlags(command *cobra.Command) *databaseFlags {
+	f, flags := new(databaseFlags), command.Flags()
+	flags.StringArrayVarP(&f.sources, "db", "d", nil,
+		"load a `SOURCE`: suppliers, shop, a script or dump, CSV files, a snapshot or a server's URL (repeatable)")
+	flags.StringVar(&f.load.Encoding, "encoding", "", "read files that are not Unicode in this `ENCODING`, such as WIN1252")
+	addCSVFlags(command, &f.load.CSV)
+	flags.Func("set", "change a setting, as `NAME=VALUE` (repeatable)", func(setting string) error {
+		f.settings = append(f.settings, setting)
+		return nil
+	})
+	for _, name := range []string{"enumerator", "estimator", "setops"} {
+		flags.Func(name, "short for --set qopt."+name+"=`NAME`", func(value string) error {
+			f.settings = append(f.settings, "qopt."+name+"="+value)
+			return nil
+		})
+	}
+	return f
+}
+
+func addCSVFlags(command *cobra.Command, options *qopt.CSVOptions) {
+	oneOf := func(name, usage string, target *string, values ...string) {
+		command.Flags().Func(name, usage+": `"+strings.Join(values, "|")+"`", func(value string) error {
+			c := choice{values: values}
+			err := c.Set(value)
+			*target = c.value
+			return err
+		})
+	}
+	oneOf("csv-header", "whether CSV files start with a header", &options.Header, "yes", "no")
+	oneOf("csv-decimal", "the decimal mark in CSV files", &options.Decimal, "point", "comma")
+	oneOf("csv-date-order", "how CSV files spell dates such as 01/02/2024", &options.DateOrder, "dmy", "mdy")
+	command.Flags().Func("csv-delimiter", "the `CHARACTER` between the fields of CSV files, or tab", func(value string) error {
+		if value == "tab" || value == `\t` {
+			value = "\t"
+		}
+		if len(value) != 1 {
+			return errors.New("use one ASCII character, or tab")
+		}
+		options.Delimiter = value[0]
+		return nil
+	})
+}
+
+// applySettings sets each NAME=VALUE. A value may be in SQL's quotes.
+func applySettings(session *qopt.Session, settings []string) error {
+	for _, setting := range settings {
+		name, value, found := strings.Cut(setting, "=")
+		if !found {
+			return usagef("%q is not NAME=VALUE", setting)
+		}
+		if value = strings.TrimSpace(value); len(value) >= 2 && value[0] == '\'' && value[len(value)-1] == '\'' {
+			value = strings.ReplaceAll(value[1:len(value)-1], "''", "'")
+		}
+		if err := session.Set(strings.TrimSpace(name), value); err != nil {
+			return asUsage(err)
+		}
+	}
+	return nil
+}
+
+// openDatabase loads the sources. It first tries the settings, so that a typing error costs no load.
+func (a *app) openDatabase(ctx context.Context, f *databaseFlags) (*qopt.Database, error) {
+	db := qopt.New()
+	if a.setup != nil {
+		if err := a.setup(db); err != nil {
+			return nil, err
+		}
+	}
+	if err := applySettings(db.NewSession(qopt.SessionOptions{}), f.settings); err != nil {
+		return nil, err
+	}
+	if f.load.Encoding != "" {
+		if err := textfile.CheckEncoding(f.load.Encoding); err != nil {
+			return nil, asUsage(err)
+		}
+	}
+	return db, a.load(ctx, db, f.sources, f.load)
+}
+
+func (a *app) load(ctx context.Context, db *qopt.Database, sources []string, options qopt.LoadOptions) error {
+	options.Notices = a.printNotice
+	for _, source := range sources {
+		if err := db.Load(ctx, source, options); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *app) newSession(db *qopt.Database, settings []string) (*qopt.Session, error) {
+	session := db.NewSession(qopt.SessionOptions{Notices: a.printNotice})
+	return session, applySettings(session, settings)
+}
+
+func (a *app) openSession(ctx context.Context, f *databaseFlags) (*qopt.Session, error) {
+	db, err := a.openDatabase(ctx, f)
+	if err != nil {
+		return nil, err
+	}
+	return a.newSession(db, f.settings)
+}

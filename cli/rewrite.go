@@ -1,0 +1,120 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/rewrite"
+)
+
+// rewritten is what rewriting made of a statement, in the form of --format json.
+type rewritten struct {
+	SQL   []string   `json:"sql"`
+	Steps []jsonStep `json:"steps,omitempty"`
+}
+
+type jsonStep struct {
+	Stage  string `json:"stage"`
+	Name   string `json:"name"`
+	Detail string `json:"detail,omitempty"`
+	Before string `json:"before"`
+	After  string `json:"after"`
+}
+
+func (a *app) rewriteCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "rewrite [FILE|FOLDER]...",
+		Short: "Print statements as SQL after rules, views and the set-operation rewrite",
+		Long: "Print statements as SQL after rules, views and the set-operation rewrite.\n" +
+			"Other statements, such as CREATE and SET, are run and printed as they are.",
+		Example: `  qopt rewrite -d suppliers -c "SELECT sname FROM london_suppliers EXCEPT SELECT sname FROM supplier WHERE sno > 2"
+  qopt rewrite -d shop --simplify --steps --set qopt.disable_rules=merge_views query.sql`,
+	}
+	flags := addQueryFlags(command)
+	format := addChoice(command, "format", "how statements are printed", "sql", "json")
+	steps := command.Flags().Bool("steps", false, "show each rule that fired, with a diff")
+	simplify := command.Flags().Bool("simplify", false, "go on through the simplification rules")
+	list := command.Flags().Bool("list-rules", false, "list the simplification rules that qopt.disable_rules can name")
+	command.RunE = a.action(func(ctx context.Context, paths []string) error {
+		if *list {
+			return a.listRules()
+		}
+		session, err := a.openSession(ctx, flags.databaseFlags)
+		if err != nil {
+			return err
+		}
+		flags.jsonErrors = format.value == "json"
+		var h heading
+		return a.eachStatement(ctx, flags, paths, func(statement qopt.Statement) error {
+			result, err := rewriteStatement(ctx, session, statement, *simplify, *steps)
+			switch {
+			case err != nil:
+			case format.value == "json":
+				a.printJSON(result)
+			default:
+				h.print(a.out, statement)
+				a.printRewritten(result)
+			}
+			return err
+		})
+	})
+	return command
+}
+
+func (a *app) listRules() error {
+	columns := tabwriter.NewWriter(a.out, 0, 0, 2, ' ', 0)
+	for _, rule := range rewrite.Rules() {
+		fmt.Fprintf(columns, "%s\t%s\n", rule.Name, rule.Summary)
+	}
+	return columns.Flush()
+}
+
+func rewriteStatement(ctx context.Context, session *qopt.Session, statement qopt.Statement, simplify, withSteps bool) (rewritten, error) {
+	options, sql := qopt.TraceOptions{Until: qopt.Rewritten, Steps: withSteps}, (*qopt.Trace).RewrittenSQL
+	if simplify {
+		options.Until, sql = qopt.Simplified, (*qopt.Trace).SimplifiedSQL
+	}
+	trace, err := traceOrRun(ctx, session, statement, options)
+	result := rewritten{SQL: []string{statement.Text}}
+	if trace == nil {
+		return result, err
+	}
+	if result.SQL, err = sql(trace); err != nil {
+		return result, err
+	}
+	steps, err := trace.Steps()
+	for _, step := range steps {
+		result.Steps = append(result.Steps, jsonStep(step))
+	}
+	return result, err
+}
+
+// printRewritten prints the steps as comments, so that the whole output is still a script.
+func (a *app) printRewritten(result rewritten) {
+	for i, step := range result.Steps {
+		title := fmt.Sprintf("-- Step %d (%s): %s", i+1, step.Stage, step.Name)
+		if step.Detail != "" {
+			title += ": " + printable(step.Detail)
+		}
+		fmt.Fprintln(a.out, paint(a.stdout, bold, title))
+		for line := range strings.Lines(qopt.Step(step).Diff()) {
+			text := "--   " + printable(strings.TrimSuffix(line, "\n"))
+			if colour := map[byte]string{'+': green, '-': red}[line[0]]; colour != "" {
+				text = paint(a.stdout, colour, text)
+			}
+			fmt.Fprintln(a.out, text)
+		}
+		fmt.Fprintln(a.out)
+	}
+	for _, sql := range result.SQL {
+		a.printText(sql + ";")
+	}
+	if len(result.SQL) == 0 {
+		fmt.Fprintln(a.out, "-- The rules leave no statement.")
+	}
+}

@@ -1,0 +1,219 @@
+package qopt_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/planner"
+)
+
+var enumerators = []string{"postgres", "dpsize", "dphyp", "geqo", "goo", "lindp", "adaptive"}
+
+// joinGraph is a query's shape: the pairs of relations that a condition links.
+type joinGraph struct {
+	relations int
+	edges     [][2]int
+}
+
+func shaped(shape string, n int, random *rand.Rand) joinGraph {
+	g := joinGraph{relations: n}
+	for b := 1; b < n; b++ {
+		parent := random.IntN(b)
+		for a := range b {
+			if map[string]bool{
+				"chain": a == b-1, "cycle": a == b-1 || a == 0 && b == n-1, "star": a == 0, "clique": true,
+				"tree": a == parent, "random": a == parent || random.IntN(5) == 0,
+			}[shape] {
+				g.edges = append(g.edges, [2]int{a, b})
+			}
+		}
+	}
+	return g
+}
+
+// sql uses each column once, so that no equality implies another and the graph is as given.
+func (g joinGraph) sql(random *rand.Rand) string {
+	var from, where []string
+	for i := range g.relations {
+		from = append(from, fmt.Sprintf("t%d r%d", random.IntN(graphTables), i))
+	}
+	used := make([]int, g.relations)
+	for _, e := range g.edges {
+		where = append(where, fmt.Sprintf("r%d.c%d = r%d.c%d", e[0], used[e[0]]%graphColumns, e[1], used[e[1]]%graphColumns))
+		used[e[0]]++
+		used[e[1]]++
+	}
+	return "SELECT count(*) FROM " + strings.Join(from, ", ") + " WHERE " + strings.Join(where, " AND ")
+}
+
+const graphTables, graphColumns = 8, 16
+
+func graphDatabase(t testing.TB) *qopt.Database {
+	t.Helper()
+	random := rand.New(rand.NewPCG(7, 7))
+	var script strings.Builder
+	for table := range graphTables {
+		var columns []string
+		for column := range graphColumns {
+			columns = append(columns, fmt.Sprintf("g * 7919 %% %d AS c%d", 20+random.IntN(400), column))
+		}
+		fmt.Fprintf(&script, "CREATE TABLE t%d AS SELECT %s FROM generate_series(1, %d) g;\n", table, strings.Join(columns, ", "), 300+random.IntN(2000))
+	}
+	db := qopt.New()
+	if err := db.LoadScript(t.Context(), strings.NewReader(script.String()), "graph", qopt.LoadOptions{}); err != nil {
+		t.Fatal(err)
+	}
+	return db
+}
+
+// traced plans a query in a new session under settings given as NAME=VALUE.
+func traced(t testing.TB, db *qopt.Database, sql string, settings ...string) *qopt.Branch {
+	t.Helper()
+	session := db.NewSession(qopt.SessionOptions{})
+	for _, setting := range settings {
+		name, value, _ := strings.Cut(setting, "=")
+		if err := session.Set(name, value); err != nil {
+			t.Fatal(err)
+		}
+	}
+	trace, err := session.Trace(t.Context(), qopt.Statement{Text: sql}, qopt.TraceOptions{Steps: true})
+	if err != nil {
+		t.Fatalf("%v: %s: %v", settings, sql, err)
+	}
+	return trace.Branches[0]
+}
+
+func TestDPHypConsidersEachPairOnce(t *testing.T) {
+	db, random := graphDatabase(t), rand.New(rand.NewPCG(1, 1))
+	for n := 3; n <= 9; n++ {
+		for shape, want := range map[string]int{
+			"chain": (n*n*n - n) / 6, "cycle": (n*n*n - 2*n*n + n) / 2, "star": (n - 1) << (n - 2),
+			"clique": (int(math.Pow(3, float64(n))) - 1<<(n+1) + 1) / 2,
+		} {
+			sql := shaped(shape, n, random).sql(random)
+			if got := traced(t, db, sql, "qopt.enumerator=dphyp", "qopt.cost_model=cout").Searches[0].Pairs; got != want {
+				t.Errorf("%s of %d: %d pairs, want %d", shape, n, got, want)
+			}
+		}
+	}
+}
+
+// bruteForce costs every bushy tree without cross products, and shares nothing between them.
+type bruteForce struct{}
+
+func (bruteForce) Enumerate(search *planner.Search) (planner.Rel, error) {
+	var trees func(leaves []planner.Rel) []planner.Rel
+	trees = func(leaves []planner.Rel) (all []planner.Rel) {
+		if len(leaves) == 1 {
+			return leaves
+		}
+		for split := 1; split < 1<<(len(leaves)-1); split++ {
+			var sides [2][]planner.Rel
+			for i, leaf := range leaves {
+				sides[split>>i&1] = append(sides[split>>i&1], leaf)
+			}
+			rights := trees(sides[1])
+			for _, left := range trees(sides[0]) {
+				for _, right := range rights {
+					if !search.Related(left, right) {
+						break
+					}
+					if joined, ok := search.Try(left, right); ok {
+						all = append(all, joined)
+					}
+				}
+			}
+		}
+		return all
+	}
+	all := trees(search.Leaves())
+	best := all[0]
+	for _, rel := range all {
+		if rel.Cost() < best.Cost() {
+			best = rel
+		}
+	}
+	return best, nil
+}
+
+func TestExhaustiveSearchFindsTheOptimumAndNoHeuristicBeatsIt(t *testing.T) {
+	db, random := graphDatabase(t), rand.New(rand.NewPCG(2, 2))
+	if err := db.RegisterEnumerator("brute", bruteForce{}); err != nil {
+		t.Fatal(err)
+	}
+	// Sizes are rounded to whole rows in an order that differs by search, and paths within 1% tie.
+	for model, tolerance := range map[string]float64{"cout": 0.01, "postgres": 0.05} {
+		for range 25 {
+			sql := shaped("random", 3+random.IntN(5), random).sql(random)
+			cost := func(enumerator string) float64 {
+				return traced(t, db, sql, "qopt.enumerator="+enumerator, "qopt.cost_model="+model).Searches[0].Winner.Cost()
+			}
+			optimum := cost("brute")
+			for _, name := range enumerators {
+				got, heuristic := cost(name), name == "geqo" || name == "goo" || name == "lindp"
+				if slack := optimum*tolerance + 4; got < optimum-slack || !heuristic && got > optimum+slack {
+					t.Errorf("%s under %s: %.1f, but the optimum is %.1f for %s", name, model, got, optimum, sql)
+				}
+			}
+		}
+	}
+}
+
+func TestGEQOIsRepeatableWhateverItsCache(t *testing.T) {
+	db, random := graphDatabase(t), rand.New(rand.NewPCG(3, 3))
+	sql := shaped("tree", 20, random).sql(random)
+	for _, crossover := range []string{"erx", "pmx", "cx", "px", "ox1", "ox2"} {
+		with := "qopt.geqo_crossover=" + crossover
+		first := traced(t, db, sql, with).Genetic[0]
+		for _, size := range []string{"0", "50"} {
+			if again := traced(t, db, sql, with, "qopt.geqo_cache_size="+size).Genetic[0]; fmt.Sprint(again.Tour) != fmt.Sprint(first.Tour) {
+				t.Errorf("%s: a cache of %s gives %v, not %v", crossover, size, again.Tour, first.Tour)
+			}
+		}
+		if other := traced(t, db, sql, with, "geqo_seed=0.5").Genetic[0]; fmt.Sprint(other.Tour) == fmt.Sprint(first.Tour) {
+			t.Errorf("%s: the seed has no effect", crossover)
+		}
+		start, end := first.Generations[0], first.Generations[250]
+		if end.Best > start.Best || end.Mean >= start.Mean || first.CacheHits == 0 {
+			t.Errorf("%s: from %v to %v with %d cache hits", crossover, start, end, first.CacheHits)
+		}
+	}
+}
+
+func TestSearchPastItsBudgetFallsBackAndSaysSo(t *testing.T) {
+	db, random := graphDatabase(t), rand.New(rand.NewPCG(4, 4))
+	sql := shaped("clique", 9, random).sql(random)
+	for _, name := range []string{"dpsize", "dphyp"} {
+		notes := strings.Join(traced(t, db, sql, "qopt.enumerator="+name, "qopt.search_budget=100").Plan.Notes, " ")
+		if !strings.Contains(notes, name+" search of 9 relations exceeded its budget of 100 pairs, so goo") {
+			t.Errorf("%s: notes %q", name, notes)
+		}
+	}
+}
+
+func TestEveryEnumeratorPlansLargeAndDisconnectedGraphs(t *testing.T) {
+	db, random := graphDatabase(t), rand.New(rand.NewPCG(5, 5))
+	for _, n := range []int{8, 130} {
+		g := shaped("tree", n, random)
+		g.edges = g.edges[2 : n-2]
+		for _, name := range enumerators {
+			branch := traced(t, db, g.sql(random), "qopt.enumerator="+name, "qopt.search_budget=20000", "geqo_effort=1")
+			if got := branch.Searches[0].Winner.Leaves().Len(); got != n {
+				t.Errorf("%s joined %d of %d relations", name, got, n)
+			}
+		}
+	}
+}
+
+func BenchmarkAdaptiveOnAThousandRelations(b *testing.B) {
+	db, random := graphDatabase(b), rand.New(rand.NewPCG(6, 6))
+	sql := shaped("tree", 1000, random).sql(random)
+	b.ReportAllocs()
+	for b.Loop() {
+		traced(b, db, sql, "qopt.enumerator=adaptive", "qopt.cost_model=cout")
+	}
+}

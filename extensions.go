@@ -1,0 +1,81 @@
+package qopt
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/qopt/qopt/internal/settings"
+	"github.com/qopt/qopt/planner"
+	"github.com/qopt/qopt/rewrite"
+	"github.com/qopt/qopt/selectivity"
+)
+
+// extensions holds what a program has added to a database that is not a catalog object.
+type extensions struct {
+	registry selectivity.Registry
+
+	mutex       sync.RWMutex
+	rules       []rewrite.Rule
+	enumerators strategies[planner.Enumerator]
+	estimators  strategies[planner.Estimator]
+	costModels  strategies[planner.CostModel]
+}
+
+// strategies maps the values of a setting to what makes that strategy for one statement.
+type strategies[T any] map[string]func(*pipeline) T
+
+func (s strategies[T]) check(setting, name string) error {
+	return settings.OneOf(setting, name, slices.Sorted(maps.Keys(s)))
+}
+
+func newExtensions() *extensions {
+	return &extensions{enumerators: builtinEnumerators(), estimators: builtinEstimators(), costModels: builtinCostModels()}
+}
+
+func (e *extensions) rewriteRules() []rewrite.Rule {
+	e.mutex.RLock()
+	defer e.mutex.RUnlock()
+	return e.rules
+}
+
+// ruleNames lists all simplification rules. The caller holds the mutex.
+func (e *extensions) ruleNames() []string {
+	var names []string
+	for _, rule := range slices.Concat(rewrite.Rules(), e.rules) {
+		names = append(names, rule.Name)
+	}
+	return names
+}
+
+// checkNames refuses settings that name a strategy or a rule that does not exist.
+func (e *extensions) checkNames(values *settings.Values) error {
+	e.mutex.RLock()
+	defer e.mutex.RUnlock()
+	problems := []error{
+		e.enumerators.check("qopt.enumerator", values.Enumerator),
+		e.estimators.check("qopt.estimator", values.Estimator),
+		e.costModels.check("qopt.cost_model", values.CostModel),
+	}
+	for _, name := range values.DisabledRules {
+		problems = append(problems, settings.OneOf("qopt.disable_rules", name, e.ruleNames()))
+	}
+	return cmp.Or(problems...)
+}
+
+// joinOptions makes the strategies that the settings name.
+func (p *pipeline) joinOptions() planner.JoinOptions {
+	e := p.db.extensions
+	e.mutex.RLock()
+	defer e.mutex.RUnlock()
+	return planner.JoinOptions{
+		Enumerator: e.enumerators[p.settings.Enumerator](p),
+		Estimator:  e.estimators[p.settings.Estimator](p),
+		CostModel:  e.costModels[p.settings.CostModel](p),
+		Observer:   recorder(p, &p.branch.Searches),
+	}
+}
+
+// always makes a strategy that no setting affects.
+func always[T any](strategy T) func(*pipeline) T { return func(*pipeline) T { return strategy } }

@@ -1,0 +1,84 @@
+package geqo
+
+import "math/rand/v2"
+
+// ERX is edge recombination (Whitley, Starkweather and Fuquay, 1989), PostgreSQL's default. The child walks
+// along edges that the parents have as round trips. It prefers an edge of both, and otherwise the gene with
+// the fewest edges left, so as not to strand it.
+func ERX(mother, father []int, random *rand.Rand) []int {
+	n := len(mother)
+	table := make([]adjacency, n)
+	for _, tour := range [][]int{mother, father} {
+		for i, gene := range tour {
+			next := tour[(i+1)%n]
+			table[gene].add(next)
+			table[next].add(gene)
+		}
+	}
+	// The child doubles as the list of unused genes, which are those after the current place.
+	child := random.Perm(n)
+	places := positions(child)
+	for i := range n - 1 {
+		current := &table[child[i]]
+		for _, e := range current.edges[:current.count] {
+			table[e.to].remove(child[i])
+		}
+		next, ok := current.best(table, random)
+		if !ok {
+			next = child[i+1+random.IntN(n-i-1)]
+		}
+		displaced, j := child[i+1], places[next]
+		child[i+1], child[j] = next, displaced
+		places[next], places[displaced] = i+1, j
+	}
+	return child
+}
+
+// adjacency lists a gene's unused neighbors in the two parents.
+type adjacency struct {
+	edges [4]edge
+	count int
+}
+
+type edge struct {
+	to     int
+	shared bool
+}
+
+func (a *adjacency) add(gene int) {
+	for i := range a.count {
+		if a.edges[i].to == gene {
+			a.edges[i].shared = true
+			return
+		}
+	}
+	a.edges[a.count] = edge{to: gene}
+	a.count++
+}
+
+func (a *adjacency) remove(gene int) {
+	for i := range a.count {
+		if a.edges[i].to == gene {
+			a.count--
+			a.edges[i] = a.edges[a.count]
+			return
+		}
+	}
+}
+
+func (a *adjacency) best(table []adjacency, random *rand.Rand) (gene int, found bool) {
+	fewest, ties := len(a.edges)+1, 0
+	for _, e := range a.edges[:a.count] {
+		if e.shared {
+			return e.to, true
+		}
+		if left := table[e.to].count; left < fewest {
+			gene, fewest, ties = e.to, left, 1
+		} else if left == fewest {
+			if ties++; random.IntN(ties) == 0 {
+				gene = e.to
+			}
+		}
+	}
+	return gene, ties > 0
+}

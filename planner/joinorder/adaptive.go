@@ -1,0 +1,84 @@
+package joinorder
+
+import (
+	"cmp"
+
+	"github.com/qopt/qopt/planner"
+)
+
+// Adaptive picks its method by the size of the problem (Neumann and Radke, 2018). A join graph with few
+// connected subgraphs gets [DPHyp]. A larger one gets [GOO]'s plan, whose costliest parts are then planned
+// again by [LinDP] while a budget lasts; up to a hundred relations that part is the whole.
+type Adaptive struct{}
+
+// The paper's limits.
+const (
+	exhaustiveSubgraphs = 10000
+	linearUnits         = 100
+	refinementStretches = 10000
+)
+
+// Enumerate implements planner.Enumerator.
+func (Adaptive) Enumerate(search *planner.Search) (planner.Rel, error) {
+	defer search.SetName("adaptive")
+	if g := leafGraph(search); len(g.components()) < 10 && g.hasFewSubgraphs(exhaustiveSubgraphs) {
+		return DPHyp{}.Enumerate(search)
+	}
+	root := greedyTree(search)
+	if root == nil {
+		return LinDP{}.Enumerate(search)
+	}
+	edges := search.Edges()
+	for budget := refinementStretches; budget > 0 && root.left != nil && search.Err() == nil; {
+		part, _ := costliestPart(root)
+		if part == nil {
+			part = root
+		}
+		l := newLinearization(search, part.units(nil), edges)
+		if rel, found := l.plan(); found && rel.Cost() < part.rel.Cost() {
+			part.rel = rel
+		}
+		part.left, part.right = nil, nil
+		budget -= max(1, l.stretches)
+	}
+	rel, found := root.rebuild(search)
+	return outcome(search, rel, found)
+}
+
+// costliestPart returns the costliest join below t that is small enough for LinDP while its parent is not,
+// and the number of t's units. The part is nil if t itself is small enough.
+func costliestPart(t *tree) (part *tree, units int) {
+	if t.left == nil {
+		return nil, 1
+	}
+	leftPart, leftUnits := costliestPart(t.left)
+	rightPart, rightUnits := costliestPart(t.right)
+	if units = leftUnits + rightUnits; units <= linearUnits {
+		return nil, units
+	}
+	for _, candidate := range []*tree{cmp.Or(leftPart, t.left), cmp.Or(rightPart, t.right)} {
+		if candidate.left != nil && (part == nil || candidate.rel.Cost() > part.rel.Cost()) {
+			part = candidate
+		}
+	}
+	return part, units
+}
+
+func (t *tree) units(list []planner.Rel) []planner.Rel {
+	if t.left == nil {
+		return append(list, t.rel)
+	}
+	return t.right.units(t.left.units(list))
+}
+
+// rebuild joins the tree again, since its leaves may have got better plans.
+func (t *tree) rebuild(search *planner.Search) (planner.Rel, bool) {
+	if t.left == nil {
+		return t.rel, true
+	}
+	left, hasLeft := t.left.rebuild(search)
+	if right, hasRight := t.right.rebuild(search); hasLeft && hasRight {
+		return search.Try(left, right)
+	}
+	return planner.Rel{}, false
+}

@@ -1,0 +1,182 @@
+package qopt
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/ddl"
+	"github.com/qopt/qopt/internal/parser"
+	"github.com/qopt/qopt/internal/vectors"
+	"github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/selectivity"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+// Run executes a statement and returns its command tag. Any rows stream to out, which may be nil.
+// A statement that fails changes nothing, and spoils the transaction block that it is in.
+func (s *Session) Run(ctx context.Context, statement Statement, out RowWriter) (string, error) {
+	if out == nil {
+		out = discardedRows{}
+	}
+	command, err := s.run(ctx, statement, out)
+	if err == nil {
+		return command, nil
+	}
+	if s.transaction != nil {
+		s.transaction.failed = true
+	}
+	return "", statement.locate(err)
+}
+
+func (s *Session) run(ctx context.Context, statement Statement, out RowWriter) (command string, err error) {
+	if statement.reconnect {
+		return "CONNECT", s.discardAll()
+	}
+	node, err := parse(statement.Text)
+	if err != nil {
+		return "", err
+	}
+	switch typed := node.Node.(type) {
+	case *pg.Node_TransactionStmt:
+		return s.controlTransaction(ctx, typed.TransactionStmt)
+	case *pg.Node_DiscardStmt:
+		return s.discard(ctx, typed.DiscardStmt.Target)
+	}
+	err = s.execute(ctx, effectOf(node), func(x *execution) error {
+		command, err = x.dispatch(node, statement, out)
+		return err
+	})
+	return command, err
+}
+
+func parse(sql string) (*pg.Node, error) {
+	statements, err := parser.Parse(sql)
+	if err != nil {
+		return nil, err
+	}
+	if len(statements) != 1 {
+		return nil, sqlerr.New(sqlerr.SyntaxError, "expected one statement, but found %d", len(statements))
+	}
+	return statements[0].Stmt, nil
+}
+
+func effectOf(node *pg.Node) effect {
+	switch node.Node.(type) {
+	case *pg.Node_ExplainStmt, *pg.Node_ExecuteStmt, *pg.Node_VariableSetStmt, *pg.Node_VariableShowStmt, *pg.Node_PrepareStmt:
+		return reads
+	case *pg.Node_SelectStmt:
+		if isQuery(node) {
+			return reads
+		}
+	}
+	return writes
+}
+
+// isQuery reports whether a statement goes through the planner.
+func isQuery(node *pg.Node) bool {
+	switch node.Node.(type) {
+	case *pg.Node_InsertStmt, *pg.Node_UpdateStmt, *pg.Node_DeleteStmt, *pg.Node_MergeStmt, *pg.Node_ExecuteStmt:
+		return true
+	case *pg.Node_SelectStmt:
+		return !ddl.Handles(node)
+	}
+	return false
+}
+
+func (x *execution) dispatch(node *pg.Node, statement Statement, out RowWriter) (string, error) {
+	if isQuery(node) {
+		p := x.newPipeline(statement.Text, TraceOptions{Analyze: true, Rows: out})
+		err := p.run(node)
+		return p.trace.Command, err
+	}
+	switch typed := node.Node.(type) {
+	case *pg.Node_ExplainStmt:
+		return "EXPLAIN", x.explain(typed.ExplainStmt, statement.Text, out)
+	case *pg.Node_VariableSetStmt:
+		return x.setStatement(typed.VariableSetStmt)
+	case *pg.Node_VariableShowStmt:
+		return "SHOW", x.show(typed.VariableShowStmt.Name, out)
+	case *pg.Node_PrepareStmt:
+		return "PREPARE", x.prepare(typed.PrepareStmt)
+	case *pg.Node_DeallocateStmt:
+		return x.deallocate(typed.DeallocateStmt.Name)
+	case *pg.Node_CopyStmt:
+		rows, err := x.copyFrom(typed.CopyStmt, statement)
+		return fmt.Sprint("COPY ", rows), err
+	}
+	options := x.ddlOptions()
+	options.Text = statement.Text
+	return ddl.Execute(node, options)
+}
+
+func (x *execution) ddlOptions() ddl.Options {
+	options := ddl.Options{
+		Env: x.env, InTransaction: x.InTransaction(), TempSchema: x.tempSchema, CheckFunctionBodies: x.settings.CheckFunctionBodies,
+		Registry: &x.db.extensions.registry, Query: x.queryForDDL, Analyze: x.analyzeTable, Notice: x.notify,
+		Recorded: func(object, feature string) {
+			x.notify("WARNING", fmt.Sprintf("%s is only recorded, since qopt lacks %s", object, feature))
+		},
+	}
+	if x.restoring != nil {
+		options.Recorded = x.restoring.add
+	}
+	if at := slices.IndexFunc(x.settings.SearchPath, x.env.Catalog.HasSchema); at >= 0 {
+		options.CreationSchema = x.settings.SearchPath[at]
+	}
+	return options
+}
+
+func (x *execution) analyzeTable(table *catalog.Relation, positions []int) (*catalog.Relation, error) {
+	return selectivity.Analyze(x.env, table, selectivity.AnalyzeOptions{
+		Target: x.settings.StatisticsTarget, Columns: positions, Seed: uint64(x.settings.Seed),
+	})
+}
+
+// queryForDDL runs the query of a CREATE TABLE AS or a REFRESH.
+func (x *execution) queryForDDL(q *querytree.Query, emit func(columns []*datum.Vector, rows int) error) error {
+	return x.newPipeline("", TraceOptions{Analyze: true, Rows: denseRows(emit)}).runTree(q)
+}
+
+// denseRows hands on each batch without the rows that its selection leaves out.
+type denseRows func(columns []*datum.Vector, rows int) error
+
+func (denseRows) WriteColumns([]Column) error { return nil }
+
+func (emit denseRows) WriteRows(batch *Batch) error {
+	columns := make([]*datum.Vector, len(batch.columns))
+	for i, source := range batch.rows.Columns {
+		columns[i] = new(datum.Vector)
+		vectors.Gather(columns[i], source, batch.rows.Rows)
+	}
+	return emit(columns, batch.Len())
+}
+
+func (s *Session) discard(ctx context.Context, target pg.DiscardMode) (string, error) {
+	switch target {
+	case pg.DiscardMode_DISCARD_ALL:
+		if s.transaction != nil {
+			return "", sqlerr.New(sqlerr.ActiveSQLTransaction, "DISCARD ALL cannot run inside a transaction block")
+		}
+		return "DISCARD ALL", s.discardAll()
+	case pg.DiscardMode_DISCARD_TEMP:
+		return "DISCARD TEMP", s.execute(ctx, writes, func(x *execution) error { return ddl.DropTemporary(x.ddlOptions()) })
+	case pg.DiscardMode_DISCARD_SEQUENCES:
+		clear(s.sequenceValues)
+		return "DISCARD SEQUENCES", nil
+	}
+	return "DISCARD PLANS", nil
+}
+
+// discardAll leaves the session as a new connection would be.
+func (s *Session) discardAll() error {
+	err := s.Close()
+	s.settings, s.lasting = s.initial, s.initial
+	clear(s.prepared)
+	clear(s.sequenceValues)
+	return err
+}

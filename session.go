@@ -1,0 +1,106 @@
+package qopt
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"strings"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/ddl"
+	"github.com/qopt/qopt/internal/settings"
+)
+
+// Notice is a message that does not stop a statement.
+type Notice struct {
+	// Severity is "WARNING", "NOTICE" or "INFO".
+	Severity, Message string
+}
+
+// SessionOptions configure a session.
+type SessionOptions struct {
+	// Notices, if not nil, receives warnings and notices.
+	Notices func(Notice)
+}
+
+// Session has its own settings, transaction, prepared statements and temporary tables.
+// One goroutine at a time may use it.
+type Session struct {
+	db      *Database
+	options SessionOptions
+
+	// settings are in force. lasting is what they become when the transaction commits: SET LOCAL skips it.
+	settings, lasting settings.Values
+	// initial is what RESET goes back to.
+	initial settings.Values
+
+	transaction    *transaction
+	prepared       map[string]*preparedStatement
+	sequenceValues map[catalog.ID]int64
+	random         *rand.Rand
+	tempSchema     string
+	// restoring, while a file loads, collects the objects that are only recorded.
+	restoring *recordedObjects
+}
+
+// NewSession starts a session with the database's default settings.
+func (db *Database) NewSession(options SessionOptions) *Session {
+	defaults := *db.defaults.Load()
+	return &Session{
+		db: db, options: options, settings: defaults, lasting: defaults, initial: defaults,
+		prepared: map[string]*preparedStatement{}, sequenceValues: map[catalog.ID]int64{},
+		random:     rand.New(rand.NewPCG(0, 0)),
+		tempSchema: fmt.Sprint("pg_temp_", db.sessions.Add(1)),
+	}
+}
+
+// Close rolls back any open transaction and drops the session's temporary objects.
+func (s *Session) Close() error {
+	s.rollback()
+	if !s.db.Catalog().HasSchema(s.tempSchema) {
+		return nil
+	}
+	return s.execute(context.Background(), writes, func(x *execution) error { return ddl.DropTemporary(x.ddlOptions()) })
+}
+
+// Catalog returns the database as the session sees it, with its uncommitted changes. It must not be changed.
+func (s *Session) Catalog() *catalog.Catalog {
+	if s.transaction != nil {
+		return s.transaction.catalog
+	}
+	return s.db.Catalog()
+}
+
+// InTransaction reports whether a BEGIN is waiting for its COMMIT or ROLLBACK.
+func (s *Session) InTransaction() bool { return s.transaction != nil }
+
+// Exec runs the statements of a script up to the first error, and returns the last one's result.
+func (s *Session) Exec(ctx context.Context, sql string) (*Result, error) {
+	script, err := NewScript(strings.NewReader(sql), "", ScriptOptions{})
+	if err != nil {
+		return nil, err
+	}
+	defer script.Close()
+	result := new(Result)
+	for {
+		statement, err := script.Next()
+		if errors.Is(err, io.EOF) {
+			return result, nil
+		} else if err != nil {
+			return nil, err
+		}
+		result = new(Result)
+		if result.Command, err = s.Run(ctx, statement, (*resultCollector)(result)); err != nil {
+			return nil, err
+		}
+	}
+}
+
+func (s *Session) notify(severity, message string) {
+	quiet := s.settings.MinMessages == "error" || s.settings.MinMessages == "warning" && severity == "NOTICE"
+	if s.options.Notices != nil && !quiet {
+		s.options.Notices(Notice{severity, message})
+	}
+}
