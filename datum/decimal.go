@@ -180,15 +180,23 @@ func (d Decimal) leadingGroup() (group, weight int) {
 	if d.Sign() == 0 {
 		return 0, 0
 	}
-	var buffer [20]byte
-	digits := d.appendDigits(buffer[:0])
-	place, extra := checked.FloorDiv(int64(len(digits)-1)-int64(d.scale), groupDigits)
-	for i := range int(extra) + 1 {
-		if group *= 10; i < len(digits) {
-			group += int(digits[i] - '0')
-		}
+	leading, count := d.leadingDigits()
+	place, extra := checked.FloorDiv(int64(count-1-d.scale), groupDigits)
+	return int(leading / checked.Power(groupDigits-1-int32(extra))), int(place)
+}
+
+// leadingDigits returns the coefficient's first four digits, with zeros added if it has fewer, and how many it has.
+func (d Decimal) leadingDigits() (leading int64, count int32) {
+	if d.big != nil {
+		digits := d.appendDigits(nil)
+		leading, _ = strconv.ParseInt(string(digits[:min(groupDigits, len(digits))]), 10, 64)
+		return leading, int32(len(digits))
 	}
-	return group, int(place)
+	magnitude := checked.Abs(d.coefficient)
+	if count = checked.Digits(magnitude); count > groupDigits {
+		return int64(magnitude / uint64(checked.Power(count-groupDigits))), count
+	}
+	return int64(magnitude) * checked.Power(groupDigits-count), count
 }
 
 // storedWidth is the size of PostgreSQL's form: a header, and two bytes a group between the outer zeros.

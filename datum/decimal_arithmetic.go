@@ -35,8 +35,8 @@ func (d Decimal) Checked() (Decimal, error) {
 
 // wholeDigits counts the digits before the point, and is negative for each zero just after it.
 func (d Decimal) wholeDigits() int32 {
-	var buffer [20]byte
-	return int32(len(d.appendDigits(buffer[:0]))) - d.scale
+	_, count := d.leadingDigits()
+	return count - d.scale
 }
 
 // Neg returns -d.

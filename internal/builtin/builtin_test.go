@@ -28,9 +28,3 @@ func TestLacking(t *testing.T) {
 		}
 	}
 }
-
-func BenchmarkBuild(b *testing.B) {
-	for b.Loop() {
-		build()
-	}
-}

@@ -33,6 +33,16 @@ var powers = [MaxPower + 1]int64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9,
 // Power returns 10^n, for n from 0 to MaxPower.
 func Power(n int32) int64 { return powers[n] }
 
+// Digits counts the decimal digits of a magnitude. Zero has none.
+func Digits(magnitude uint64) int32 {
+	// 1233/4096 is just under log10(2), so the estimate is right or one too small.
+	count := int32(bits.Len64(magnitude) * 1233 >> 12)
+	if count <= MaxPower && magnitude >= uint64(powers[count]) {
+		count++
+	}
+	return count
+}
+
 // Shift returns a × 10^n for an n that is not negative, and whether that fits.
 func Shift(a int64, n int32) (int64, bool) {
 	if n > MaxPower {

@@ -10,8 +10,8 @@ import (
 	"github.com/qopt/qopt/sqlerr"
 )
 
-// maxElements is the most that PostgreSQL allows in an array.
-const maxElements = 1<<27 - 1
+// maxElements keeps an array within a gigabyte, as PostgreSQL does. Its elements are smaller, so it allows four times as many.
+const maxElements = 1 << 25
 
 func registerBuilding(r *define.Registry) {
 	r.Op("||", "array_append(anycompatiblearray, anycompatible) anycompatiblearray called",

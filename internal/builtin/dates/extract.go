@@ -22,22 +22,23 @@ func scaled(n int64, scale int32) datum.Value {
 }
 
 func registerExtraction(r *define.Registry) {
-	r.Func("extract(text, date) numeric", withDateShortcut(extracting(datum.Date, dateExtractor, false)))
-	r.Func("date_part(text, date) float8", extracting(datum.Timestamp, midnightExtractor, true))
-	registerFields(r, datum.Time, "", timeExtractor)
-	registerFields(r, datum.IntervalType, "", intervalExtractor)
+	register := func(t *datum.Type, attributes string, exact, approximate define.Impl) {
+		if t != datum.Time && t != datum.IntervalType {
+			exact, approximate = withWholeFields(t, exact), withWholeFields(t, approximate)
+		}
+		r.Func("extract(text, "+t.Name+") numeric"+attributes, exact)
+		r.Func("date_part(text, "+t.Name+") float8"+attributes, approximate)
+	}
+	register(datum.Date, "", extracting(datum.Date, dateExtractor, false), extracting(datum.Timestamp, midnightExtractor, true))
+	register(datum.Time, "", extracting(datum.Time, timeExtractor, false), extracting(datum.Time, timeExtractor, true))
+	register(datum.IntervalType, "", extracting(datum.IntervalType, intervalExtractor, false), extracting(datum.IntervalType, intervalExtractor, true))
 	for _, t := range timestampTypes {
-		registerFields(r, t.Type, t.volatility, t.extractor)
+		register(t.Type, t.volatility, extracting(t.Type, t.extractor, false), extracting(t.Type, t.extractor, true))
 	}
 }
 
 // A fieldFinder returns a type's extractor for a unit, or nil if the type lacks that.
-type fieldFinder[T any] func(*catalog.Call, calendar.Unit) extractor[T]
-
-func registerFields[T define.Scalar](r *define.Registry, t *datum.Type, attributes string, find fieldFinder[T]) {
-	r.Func("extract(text, "+t.Name+") numeric"+attributes, extracting(t, find, false))
-	r.Func("date_part(text, "+t.Name+") float8"+attributes, extracting(t, find, true))
-}
+type fieldFinder[T any] = func(*catalog.Call, calendar.Unit) extractor[T]
 
 func extracting[T define.Scalar](t *datum.Type, find fieldFinder[T], asFloat bool) define.Impl {
 	return define.PerSite(func(call *catalog.Call) define.Impl {
@@ -84,21 +85,39 @@ func (extract extractor[T]) inFloats(unit calendar.Unit) extractor[T] {
 	}
 }
 
-// withDateShortcut writes the whole numbers of a constant field straight into the result.
-func withDateShortcut(general define.Impl) define.Impl {
+// wholeField returns the function for a field of a finite date or timestamp, if that is a whole number.
+func wholeField(call *catalog.Call, t *datum.Type, unit calendar.Unit) func(int64) int64 {
+	ofDate, z := dateField(unit), timestampType{Type: t}.zone(call)
+	switch {
+	case t == datum.Date:
+		return ofDate
+	case unit == calendar.Hours || unit == calendar.Minutes:
+		length := unit.Length()
+		return func(timestamp int64) int64 { _, clock := z.split(timestamp); return clock / length % 60 }
+	case ofDate == nil || unit == calendar.Julian || unit == calendar.Epoch:
+		return nil
+	}
+	return func(timestamp int64) int64 { date, _ := z.split(timestamp); return ofDate(date) }
+}
+
+// withWholeFields lets a constant field that is a whole number go straight into the result's vector.
+func withWholeFields(t *datum.Type, general define.Impl) define.Impl {
 	return define.Impl{Eval: general.Eval, Bind: func(call *catalog.Call) catalog.Kernel {
 		name, _ := define.Constant(call, 0)
-		field := dateField(calendar.UnitNamed(name.Text()))
+		field := wholeField(call, t, calendar.UnitNamed(name.Text()))
 		if field == nil {
 			return general.Bind(call)
 		}
 		return general.Shortcut(func(args []*datum.Vector, rows datum.Selection, out *datum.Vector) bool {
 			for _, i := range rows {
-				date := args[1].Ints[i]
-				if !calendar.FiniteDate(date) {
+				switch x := args[1].Ints[i]; {
+				case infinite(x) || t == datum.Date && !calendar.FiniteDate(x):
 					return false
+				case out.Kind == datum.KindFloat:
+					out.Floats[i] = float64(field(x))
+				default:
+					out.Ints[i] = field(x)
 				}
-				out.Ints[i] = field(date)
 			}
 			out.Scale = 0
 			return true

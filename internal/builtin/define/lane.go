@@ -75,7 +75,11 @@ func (l *Lane[T]) open(v *datum.Vector) (values []T, own bool) {
 // Read returns a slice that holds the selected rows at their positions.
 func (l *Lane[T]) Read(v *datum.Vector, rows datum.Selection) []T {
 	values, own := l.open(v)
-	if !own {
+	if decimals, ok := any(&l.scratch).(*[]datum.Decimal); ok && !v.Mixed {
+		for _, i := range rows {
+			(*decimals)[i] = datum.ScaledDecimal(v.Ints[i], v.Scale)
+		}
+	} else if !own {
 		for _, i := range rows {
 			values[i] = Unbox[T](v.Value(int(i)))
 		}
@@ -85,16 +89,18 @@ func (l *Lane[T]) Read(v *datum.Vector, rows datum.Selection) []T {
 
 // flush moves results to the vector, if they were written to a copy.
 func (l *Lane[T]) flush(out *datum.Vector, rows datum.Selection) {
-	if l.scratch == nil {
-		return
-	}
-	if truths, ok := any(&l.scratch).(*[]bool); ok {
+	switch results := any(&l.scratch).(type) {
+	case *[]bool:
 		for _, i := range rows {
-			out.Ints[i] = datum.BoolValue((*truths)[i]).Int()
+			out.Ints[i] = datum.BoolValue((*results)[i]).Int()
 		}
-		return
-	}
-	for _, i := range rows {
-		out.Set(int(i), Box(l.scratch[i]))
+	case *[]datum.Decimal:
+		for _, i := range rows {
+			out.Set(int(i), datum.NumericValue((*results)[i]))
+		}
+	case *[]datum.Interval, *[]datum.Value:
+		for _, i := range rows {
+			out.Set(int(i), Box(l.scratch[i]))
+		}
 	}
 }

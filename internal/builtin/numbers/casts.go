@@ -37,7 +37,7 @@ func registerCasts(r *define.Registry) {
 	cast(narrowing, datum.Float4, datum.Numeric, safe, define.Fn1(func(f float64) decimal { return datum.FloatDecimal(f, realDigits) }))
 	cast(narrowing, datum.Float8, datum.Numeric, safe, define.Fn1(func(f float64) decimal { return datum.FloatDecimal(f, doubleDigits) }))
 	cast(widening, datum.Numeric, datum.Float4, "", define.Try1(func(d decimal) (float64, error) { return readAsFloat(datum.Float4, d) }))
-	cast(widening, datum.Numeric, datum.Float8, "", define.Try1(numericToDouble))
+	cast(widening, datum.Numeric, datum.Float8, "", define.Try1(numericToDouble).Shortcut(scaledToDouble))
 	cast(catalog.ExplicitCast, datum.Int4, datum.Bool, safe, define.Fn1(func(n int64) bool { return n != 0 }))
 	cast(catalog.ExplicitCast, datum.Bool, datum.Int4, safe, define.Identity[int64]())
 	r.Cast(widening, "numeric(numeric, int4) numeric support=numeric_support", define.Modifying[decimal](datum.Numeric))
@@ -74,6 +74,21 @@ func numericToDouble(d decimal) (float64, error) {
 		return f, nil
 	}
 	return readAsFloat(datum.Float8, d)
+}
+
+// scaledToDouble divides two exact floats, which rounds correctly.
+func scaledToDouble(args []*datum.Vector, rows datum.Selection, out *datum.Vector) bool {
+	v := args[0]
+	if v.Mixed || v.Scale > checked.MaxPower {
+		return false
+	}
+	var spread uint64
+	unit := float64(checked.Power(v.Scale))
+	for _, i := range rows {
+		out.Floats[i], spread = float64(v.Ints[i])/unit, spread|checked.Abs(v.Ints[i])
+	}
+	const exactBits = 53
+	return spread < 1<<exactBits
 }
 
 func readAsFloat(t *datum.Type, d decimal) (float64, error) {
