@@ -93,6 +93,7 @@ func (in *installer) define(node *pg.Node, text string) error {
 	env.Format = &datum.Format{Relations: builtin.RelationNames(env.Catalog, env.SearchPath)}
 	options := in.options
 	options.Env, options.Text, options.CreationSchema, options.CheckFunctionBodies = env, text, "", false
+	options.Notice = nil
 	if _, err := ddl.Execute(node, options); err != nil {
 		return err
 	}
@@ -106,9 +107,13 @@ func (in *installer) record(d Definition, cause error) {
 	if isRelation && in.catalog.HasSchema(d.Schema) && in.catalog.FindRelation([]string{d.Schema}, d.Name) == nil {
 		in.catalog.PutRelation(&catalog.Relation{
 			ID: in.catalog.NewID(), Schema: d.Schema, Name: d.Name, Kind: kind, RowType: datum.NewComposite(d.Schema, d.Name, nil),
-			Unusable: fmt.Sprintf("its definition (%v)", cause),
+			Unusable: fmt.Sprintf("a definition that qopt cannot model (%v)", cause),
 		})
 	}
+}
+
+func hasSize(r *catalog.Relation) bool {
+	return r.Kind == catalog.Table || r.Kind == catalog.PartitionedTable || r.Kind == catalog.MaterializedView
 }
 
 // describeTables replaces the rows of every table that the snapshot has defined by its description.
@@ -122,7 +127,7 @@ func (in *installer) describeTables(tables []Table, before *catalog.Catalog) err
 			return damaged("table %s has statistics but no definition", name)
 		case table.Unusable != "" && len(table.Columns) == 0:
 			continue
-		case table.Kind != catalog.Table && table.Kind != catalog.PartitionedTable && table.Kind != catalog.MaterializedView:
+		case !hasSize(table):
 			return damaged("%s has statistics but is not a table", name)
 		}
 		described := *table
@@ -133,7 +138,7 @@ func (in *installer) describeTables(tables []Table, before *catalog.Catalog) err
 	}
 	for table := range in.catalog.Relations() {
 		// Left as it is, the table would pass for an empty one.
-		if _, hasRows := table.Storage.(catalog.Rows); hasRows && table.Kind != catalog.ForeignTable && before.Relation(table.ID) == nil {
+		if _, hasRows := table.Storage.(catalog.Rows); hasRows && hasSize(table) && before.Relation(table.ID) == nil {
 			return damaged("table %s has a definition but no size", quote.Qualified(table.Schema, table.Name))
 		}
 	}

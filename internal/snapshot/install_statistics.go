@@ -40,9 +40,6 @@ func describe(table *catalog.Relation, t *Table) error {
 			return invalid("statistics object %q: %v", t.Extended[i].Name, err)
 		}
 	}
-	if table.Kind == catalog.PartitionedTable {
-		return nil
-	}
 	described := &storage.Described{HeapPages: float64(t.CurrentPages), Indexes: map[catalog.ID]catalog.IndexState{}}
 	table.Storage = described
 	for i, index := range table.Indexes {
