@@ -122,6 +122,7 @@ func (d *detailer) scan() {
 			d.text("Function Call", strings.Join(d.exprs(op.Calls), ", "))
 		}
 	case *plan.Modify:
+		d.changedChildren(op)
 		d.onConflict(op)
 	}
 	d.filter()
@@ -156,30 +157,6 @@ func withBareKey(condition querytree.Expr) querytree.Expr {
 		first = false
 		return e
 	})
-}
-
-func (d *detailer) onConflict(op *plan.Modify) {
-	conflict := op.OnConflict
-	if conflict == nil {
-		return
-	}
-	resolution := "NOTHING"
-	if len(conflict.Set) > 0 {
-		resolution = "UPDATE"
-	}
-	d.text("Conflict Resolution", resolution)
-	var arbiters []string
-	for _, index := range op.Table.Indexes {
-		if slices.Contains(conflict.Arbiters, index.ID) {
-			arbiters = append(arbiters, index.Name)
-		}
-	}
-	if arbiters != nil {
-		d.list("Conflict Arbiter Indexes", arbiters)
-	}
-	if conflict.Where != nil {
-		d.condition("Conflict Filter", []querytree.Expr{conflict.Where})
-	}
 }
 
 func (d *detailer) join(join *plan.Join) {

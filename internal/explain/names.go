@@ -36,30 +36,27 @@ func (n name) read() string {
 func (d *describer) expr(s *scope, e querytree.Expr, qualified bool) string {
 	options := d.Names
 	options.Column = func(id querytree.ColumnID) string { return d.column(s, id, qualified).text }
-	options.SubPlan = func(call *querytree.SubPlan) string { return d.subPlanCall(s, call, qualified) }
-	return deparse.Explain(e, options)
+	options.SubPlan = func(call *querytree.SubPlan) string {
+		if call.Hashed {
+			return "(hashed " + d.Statement.SubPlans[call.Plan].Name + ")"
+		}
+		return "(" + d.Statement.SubPlans[call.Plan].Name + ")"
+	}
+	return deparse.Explain(d.withParams(e), options)
 }
 
-func (d *describer) subPlanCall(s *scope, call *querytree.SubPlan, qualified bool) string {
-	sub := d.Statement.SubPlans[call.Plan]
-	switch {
-	case call.Hashed:
-		return "(hashed " + sub.Name + ")"
-	case sub.Results == nil:
-		return "(" + sub.Name + ")"
-	case call.Test == nil:
-		return sub.Results[0]
+// withParams replaces the values of init plans by their numbers.
+func (d *describer) withParams(e querytree.Expr) querytree.Expr {
+	source, position := e, 0
+	if field, ok := e.(*querytree.FieldSelect); ok {
+		source, position = field.Arg, field.Field
 	}
-	// A row comparison with an init plan reads the plan's values as if it scanned them.
-	options := d.Names
-	options.Column = func(id querytree.ColumnID) string {
-		if i := positionOf(call.Columns, id); i >= 0 {
-			return sub.Results[i]
+	if call, ok := source.(*querytree.SubPlan); ok {
+		if results := d.Statement.SubPlans[call.Plan].Results; len(results) > 1 || len(results) == 1 && source == e {
+			return &querytree.Param{Number: results[position], ParamType: e.Type()}
 		}
-		return d.column(s, id, qualified).text
 	}
-	options.SubPlan = func(call *querytree.SubPlan) string { return d.subPlanCall(s, call, qualified) }
-	return deparse.Explain(call.Test, options)
+	return querytree.MapChildren(e, d.withParams)
 }
 
 // column names an id as the expressions of a node see it.

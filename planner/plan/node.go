@@ -31,8 +31,9 @@ type SubPlan struct {
 	Root *Node
 	// Params are the ids that it reads from outside. A kept result is stale when one of them changes.
 	Params []querytree.ColumnID
-	// Results are EXPLAIN's names for an init plan's values, such as "$1". Other subplans have none.
-	Results []string
+	// Results number an init plan's values, which EXPLAIN calls $0, $1 and so on. Other subplans have none.
+	// Several values are returned as the fields of one record.
+	Results []int
 }
 
 // Node is a step of a plan.

@@ -18,7 +18,7 @@ type extreme struct {
 	call *querytree.Aggregate
 	// first yields that row.
 	first   *step
-	results []string
+	results []int
 	// value is set once the plan has been entered as an init plan.
 	value *querytree.SubPlan
 }

@@ -51,9 +51,9 @@ func (l *level) prepareGrouping(exprs []querytree.Expr) (*grouping, error) {
 }
 
 func (l *level) planGrouping(g *grouping, input *stage, out *layout) (*stage, error) {
-	q, result := l.query, l.after(input)
+	result := l.after(input)
 	g.having = l.estimateHaving()
-	if len(g.keys) == 0 && len(g.aggregates) == 0 && (q.Having != nil || g.sets != nil) {
+	if len(g.keys) == 0 && len(g.aggregates) == 0 {
 		result.offer(l.emptyGroups(g, out))
 		return result, nil
 	}

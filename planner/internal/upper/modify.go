@@ -26,8 +26,14 @@ func (l *level) splitModify(q *querytree.Query) (*querytree.Query, *modification
 		rows.Targets = append(rows.Targets, querytree.Target{ID: l.IDs.Next(), Expr: e})
 		return rows.Targets[len(rows.Targets)-1].ID
 	}
-	for _, assignment := range m.Set {
-		m.values = append(m.values, selected(assignment.Value))
+	m.values = make([]querytree.ColumnID, len(m.Set))
+	for position, c := range m.Table.Columns {
+		if i := slices.IndexFunc(m.Set, func(a querytree.Assignment) bool { return a.Position == position }); i >= 0 {
+			m.values[i] = selected(m.Set[i].Value)
+		} else if q.Command == catalog.Insert && c.Type != nil {
+			// An inserted row has its whole width.
+			selected(&querytree.Const{ValueType: c.Type, Modifier: c.Modifier})
+		}
 	}
 	if q.Command != catalog.Insert {
 		selected(m.table.RowIDColumn().Ref())

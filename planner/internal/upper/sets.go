@@ -77,12 +77,13 @@ func (l *level) upToDepth(wanted, in *layout, depth int) *layout {
 		return isComputedByNode(e) || in.find(e) != nil || isSetCall(e) && setDepth(e, in) <= depth
 	}
 	for _, s := range wanted.slots {
-		if in.targetSlot(s.target) != nil {
+		if in.targetSlot(s.target) == nil {
+			l.addInputs(out, s.expr, ready)
+		} else if same := out.find(s.expr); same != nil && same.target == 0 && !isVolatile(s.expr) {
+			same.target = s.target
+		} else {
 			l.addTarget(out, querytree.Target{ID: s.target, Expr: s.expr})
 		}
-	}
-	for _, s := range wanted.slots {
-		l.addInputs(out, s.expr, ready)
 	}
 	return l.measure(out)
 }

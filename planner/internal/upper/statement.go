@@ -1,8 +1,6 @@
 package upper
 
 import (
-	"strconv"
-
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/planner/internal/paths"
 	"github.com/qopt/qopt/planner/plan"
@@ -58,14 +56,14 @@ func (st *statement) addSubPlan(sub *plan.SubPlan) int {
 	return len(st.subPlans) - 1
 }
 
-// newParams returns the next names for values that pass between plans.
-func (st *statement) newParams(count int) []string {
-	names := make([]string, count)
-	for i := range names {
-		names[i] = "$" + strconv.Itoa(st.params)
+// newParams returns the next numbers for values that pass between plans.
+func (st *statement) newParams(count int) []int {
+	numbers := make([]int, count)
+	for i := range numbers {
+		numbers[i] = st.params
 		st.params++
 	}
-	return names
+	return numbers
 }
 
 // countLoopParams uses up a number for each value that a nested loop of the plan passes inward.

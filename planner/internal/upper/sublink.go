@@ -3,7 +3,6 @@ package upper
 import (
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/planner/cost"
@@ -60,7 +59,7 @@ func (p *subLinkPlanner) replace(original querytree.Expr) querytree.Expr {
 	return call
 }
 
-func (l *level) planSubLink(link *querytree.SubLink) (*querytree.SubPlan, error) {
+func (l *level) planSubLink(link *querytree.SubLink) (querytree.Expr, error) {
 	q, fraction, simpleExists := link.Query, 0.0, false
 	switch link.Kind {
 	case querytree.ExistsLink:
@@ -81,13 +80,7 @@ func (l *level) planSubLink(link *querytree.SubLink) (*querytree.SubPlan, error)
 
 	scansRows := link.Kind == querytree.AnyLink || link.Kind == querytree.AllLink
 	if call.Bindings == nil && !scansRows {
-		call.Plan = l.addInitPlan(root, params, l.newParams(max(len(link.Columns), 1)))
-		l.priceCall(call, root)
-		l.initCost += call.StartupCost + call.CallCost
-		test := l.Settings.Expr(link.Test, nil)
-		l.initCost -= test.Startup + test.PerRow
-		call.StartupCost, call.CallCost = test.Startup, test.PerRow
-		return call, nil
+		return l.runOnce(link, root, params), nil
 	}
 	if call.Bindings == nil {
 		call.Hashed = link.Kind == querytree.AnyLink && l.fitsInHashTable(root) && l.hashableTest(call)
@@ -120,14 +113,6 @@ func (l *level) enterCall(call *querytree.SubPlan, root *plan.Node, params []que
 	l.params += len(call.Columns)
 	call.Plan = l.addSubPlan(&plan.SubPlan{Name: "SubPlan " + strconv.Itoa(len(l.subPlans)+1), Root: root, Params: params})
 	l.priceCall(call, root)
-}
-
-// addInitPlan enters a subplan that runs once for the level, and returns its index.
-func (l *level) addInitPlan(root *plan.Node, params []querytree.ColumnID, results []string) int {
-	name := "InitPlan " + strconv.Itoa(len(l.subPlans)+1) + " (returns " + strings.Join(results, ",") + ")"
-	index := l.addSubPlan(&plan.SubPlan{Name: name, Root: root, Params: params, Results: results})
-	l.initPlans = append(l.initPlans, index)
-	return index
 }
 
 // priceCall sets the costs of a call, by how much of the plan's result it reads and how often.
