@@ -51,39 +51,40 @@ type HashJoin struct {
 
 // HashJoinFloor is a lower bound of the join's cost: that of hashing both sides.
 // It reads only the inputs, Table and KeyCount.
-func (s *Settings) HashJoinFloor(j *HashJoin, parts *Parts) Cost {
+func (s *Settings) HashJoinFloor(j *HashJoin, parts *Parts) Work {
 	hashing := s.CPUOperatorCost * float64(j.KeyCount)
-	built := parts.Add("inner side", j.Inner.Total) + parts.Add("hash table built", (hashing+s.CPUTupleCost)*j.Inner.Rows)
-	probed := parts.Add("outer side", j.Outer.Total) + parts.Add("outer rows hashed", hashing*j.Outer.Rows)
-	c := Cost{built + j.Outer.Startup, built + probed}
+	parts.Add("outer side", j.Outer.Total)
+	w := Work{
+		j.Outer.Startup + parts.Add("inner side", j.Inner.Total) + parts.Add("hash table built", (hashing+s.CPUTupleCost)*j.Inner.Rows),
+		j.Outer.Run() + parts.Add("outer rows hashed", hashing*j.Outer.Rows),
+	}
 	if j.Table.Batches > 1 {
 		inner, outer := Pages(j.Inner.Rows, j.Inner.Width), Pages(j.Outer.Rows, j.Outer.Width)
-		c.Startup += s.SeqPageCost * inner
-		c.Total += parts.Add("batches written and read", s.SeqPageCost*2*(inner+outer))
+		w.Startup += parts.Add("inner batches written", s.SeqPageCost*inner)
+		w.Run += parts.Add("outer batches written, and all read", s.SeqPageCost*(inner+2*outer))
 	}
-	return c
+	return w
 }
 
 // HashJoin completes the join's floor to its cost.
-func (s *Settings) HashJoin(j *HashJoin, floor Cost, parts *Parts) Cost {
+func (s *Settings) HashJoin(j *HashJoin, floor Work, parts *Parts) Cost {
 	// No number of batches splits one key's rows.
 	if Bytes(ClampRows(j.Inner.Rows*j.TopFrequency), j.Inner.Width) > s.HashMemory() {
-		floor = floor.Plus(parts.Add("one key's rows exceed the memory", Disabled))
+		floor.Startup += parts.Add("one key's rows exceed the memory", Disabled)
 	}
+	floor.Startup += parts.Add("keys prepared", j.Keys.Startup)
 	// Keys are compared only where the hash values are equal: a guessed half of a bucket, or a twentieth on a miss.
 	const onHit, onMiss = 0.5, 0.05
-	rows := j.Matches
-	compared := j.Outer.Rows * ClampRows(j.Inner.Rows*j.BucketShare) * onHit
-	if j.FirstMatch != nil {
-		matched, read := j.FirstMatch.matched(j.Outer.Rows)
-		compared = matched*ClampRows(j.Inner.Rows*j.BucketShare*read)*onHit +
-			(j.Outer.Rows-matched)*ClampRows(j.Inner.Rows/(j.Table.Buckets*j.Table.Batches))*onMiss
-		rows = matched
-		if j.Anti {
-			rows = j.Outer.Rows - matched
-		}
+	if j.FirstMatch == nil {
+		floor.Run += parts.Add("key comparisons", j.Keys.PerRow*j.Outer.Rows*ClampRows(j.Inner.Rows*j.BucketShare)*onHit)
+		return s.Filter(floor, j.Matches, j.Filter, parts).Cost()
 	}
-	comparing := parts.Add("key comparisons", j.Keys.Startup+j.Keys.PerRow*compared)
-	filter := s.Filter(rows, j.Filter, parts)
-	return Cost{floor.Startup + j.Keys.Startup + filter.Startup, floor.Total + comparing + filter.Total}
+	matched, read := j.FirstMatch.matched(j.Outer.Rows)
+	unmatched, meanBucket := j.Outer.Rows-matched, ClampRows(j.Inner.Rows/(j.Table.Buckets*j.Table.Batches))
+	floor.Run += parts.Add("key comparisons up to a match", j.Keys.PerRow*matched*ClampRows(j.Inner.Rows*j.BucketShare*read)*onHit)
+	floor.Run += parts.Add("key comparisons without a match", j.Keys.PerRow*unmatched*meanBucket*onMiss)
+	if j.Anti {
+		return s.Filter(floor, unmatched, j.Filter, parts).Cost()
+	}
+	return s.Filter(floor, matched, j.Filter, parts).Cost()
 }

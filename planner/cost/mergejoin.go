@@ -11,7 +11,8 @@ type MergeInput struct {
 
 // MergeSide is the cost of the part of an input that a merge join reads.
 type MergeSide struct {
-	Cost
+	// Start is the input's own startup. Skipping is the work on the rows before the first match, and Reading the rest.
+	Start, Skipping, Reading float64
 	// Rows is the whole input's. Read includes Skipped.
 	Rows, Skipped, Read float64
 }
@@ -20,8 +21,8 @@ type MergeSide struct {
 func (in MergeInput) Side() MergeSide {
 	rows := max(in.Rows, 1)
 	skipped, read := math.RoundToEven(rows*in.Start), ClampRows(rows*in.End)
-	run := in.Run()
-	return MergeSide{Cost{in.Startup + run*(skipped/rows), in.Startup + run*(read/rows)}, rows, skipped, read}
+	run, start := in.Run(), skipped/rows
+	return MergeSide{in.Startup, run * start, run * (read/rows - start), rows, skipped, read}
 }
 
 // MergeJoin describes a merge join.
@@ -38,8 +39,8 @@ type MergeJoin struct {
 }
 
 // Floor is a lower bound of the join's cost. It reads only Outer and Inner.
-func (j *MergeJoin) Floor() Cost {
-	return Cost{j.Outer.Startup + j.Inner.Startup, j.Outer.Total + j.Inner.Total}
+func (j *MergeJoin) Floor() Work {
+	return Work{j.Outer.Start + j.Outer.Skipping + j.Inner.Start + j.Inner.Skipping, j.Outer.Reading + j.Inner.Reading}
 }
 
 // MergeJoin returns the join's cost, and whether its inner side is to be materialized. It reads enable_material.
@@ -49,19 +50,19 @@ func (s *Settings) MergeJoin(j *MergeJoin, parts *Parts) (c Cost, materialize bo
 	if !j.NeverBacks && !j.OuterUnique {
 		rereading += max(j.Matches-j.Inner.Rows, 0) / j.Inner.Read
 	}
-	innerRun := j.Inner.Run() * rereading
-	if kept := j.Inner.Run() + s.CPUOperatorCost*j.Inner.Read*rereading; !j.NeverBacks {
+	innerRun := j.Inner.Reading * rereading
+	if kept := j.Inner.Reading + s.CPUOperatorCost*j.Inner.Read*rereading; !j.NeverBacks {
 		spills := j.InnerSorted && Bytes(j.Inner.Rows, j.InnerWidth) > s.WorkMemory()
 		materialize = s.EnableMaterial && (kept < innerRun || spills) || !j.InnerSorted && !j.InnerBacks
 		if materialize {
 			innerRun = kept
 		}
 	}
-	skipping := j.Keys.Startup + j.Keys.PerRow*(j.Outer.Skipped+j.Inner.Skipped*rereading)
-	comparing := j.Keys.Startup + j.Keys.PerRow*(j.Outer.Read+j.Inner.Read*rereading)
-	total := parts.Add("outer side, as far as it is read", j.Outer.Total) +
-		parts.Add("inner side, as far and as often as it is read", j.Inner.Startup+innerRun) +
-		parts.Add("key comparisons", comparing)
-	filter := s.Filter(j.Matches, j.Filter, parts)
-	return Cost{j.Outer.Startup + j.Inner.Startup + skipping + filter.Startup, total + filter.Total}, materialize
+	skipping := j.Keys.PerRow * (j.Outer.Skipped + j.Inner.Skipped*rereading)
+	comparing := j.Keys.PerRow * ((j.Outer.Read - j.Outer.Skipped) + (j.Inner.Read-j.Inner.Skipped)*rereading)
+	parts.Add("outer side, as far as it is read", j.Outer.Start+j.Outer.Skipping+j.Outer.Reading)
+	parts.Add("inner side, as far and as often as it is read", j.Inner.Start+j.Inner.Skipping+innerRun)
+	parts.Add("key comparisons", j.Keys.Startup+skipping+comparing)
+	w := Work{j.Floor().Startup + j.Keys.Startup + skipping, j.Outer.Reading + innerRun + comparing}
+	return s.Filter(w, j.Matches, j.Filter, parts).Cost(), materialize
 }

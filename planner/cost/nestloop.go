@@ -30,16 +30,17 @@ type NestedLoop struct {
 }
 
 // Floor is a lower bound of the join's cost. It reads neither Indexed nor Filter.
-func (j *NestedLoop) Floor() Cost {
+func (j *NestedLoop) Floor() Work {
 	again := max(j.Outer.Rows-1, 0)
-	if j.FirstMatch != nil {
-		return Cost{j.Outer.Startup + j.Inner.Startup, j.Outer.Total + j.Inner.Startup + again*j.Rescan.Startup}
+	w := Work{j.Outer.Startup + j.Inner.Startup, j.Outer.Run() + again*j.Rescan.Startup}
+	if j.FirstMatch == nil {
+		w.Run = w.Run + j.Inner.Run() + again*j.Rescan.Run()
 	}
-	return Cost{j.Outer.Startup + j.Inner.Startup, j.Outer.Total + j.Inner.Total + again*j.Rescan.Total}
+	return w
 }
 
 // NestedLoop completes the join's floor to its cost.
-func (s *Settings) NestedLoop(j *NestedLoop, floor Cost, parts *Parts) Cost {
+func (s *Settings) NestedLoop(j *NestedLoop, floor Work, parts *Parts) Cost {
 	outerRows, innerRows := max(j.Outer.Rows, 1), max(j.Inner.Rows, 1)
 	pairs := outerRows * innerRows
 	if j.FirstMatch != nil {
@@ -49,16 +50,15 @@ func (s *Settings) NestedLoop(j *NestedLoop, floor Cost, parts *Parts) Cost {
 		first, again := j.Inner.Run(), j.Rescan.Run()
 		switch {
 		case j.Indexed:
-			floor.Total += first*read + max(matched-1, 0)*again*read + unmatched*again/innerRows
+			floor.Run = floor.Run + first*read + max(matched-1, 0)*again*read + unmatched*again/innerRows
 		case unmatched >= 1:
 			pairs += unmatched * innerRows
-			floor.Total += first + matched*again*read + (unmatched-1)*again
+			floor.Run = floor.Run + first + matched*again*read + (unmatched-1)*again
 		default:
-			floor.Total += first + max(matched-1, 0)*again*read
+			floor.Run = floor.Run + first + max(matched-1, 0)*again*read
 		}
 	}
 	parts.Add("outer side", j.Outer.Total)
-	parts.Add("inner side, all runs", floor.Total-j.Outer.Total)
-	filter := s.Filter(pairs, j.Filter, parts)
-	return Cost{floor.Startup + filter.Startup, floor.Total + filter.Total}
+	parts.Add("inner side, all runs", floor.Cost().Total-j.Outer.Total)
+	return s.Filter(floor, pairs, j.Filter, parts).Cost()
 }

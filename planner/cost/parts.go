@@ -17,6 +17,13 @@ func (p *Parts) Add(name string, cost float64) float64 {
 	return cost
 }
 
+// Work is a cost that is being added up. The formulas keep the two sums apart and add their terms in
+// PostgreSQL's order, so that results agree to the last bit, and round and tie alike.
+type Work struct{ Startup, Run float64 }
+
+// Cost returns the sum.
+func (w Work) Cost() Cost { return Cost{w.Startup, w.Startup + w.Run} }
+
 // Input describes what a node reads.
 type Input struct {
 	Cost

@@ -11,10 +11,13 @@ type Table struct {
 	CompetingPages float64
 }
 
-// Filter is the cost of taking rows in and testing them, which every scan and join pays.
-func (s *Settings) Filter(rows float64, filter Eval, parts *Parts) Cost {
-	run := parts.Add("rows handled", s.CPUTupleCost*rows) + parts.Add("conditions tested", filter.PerRow*rows)
-	return Cost{0, run}.Plus(parts.Add("conditions prepared", filter.Startup))
+// Filter adds the work of taking rows in and testing them, which every scan and join does.
+func (s *Settings) Filter(w Work, rows float64, filter Eval, parts *Parts) Work {
+	if parts != nil {
+		parts.Add("rows handled", s.CPUTupleCost*rows)
+		parts.Add("conditions tested", filter.Startup+filter.PerRow*rows)
+	}
+	return Work{w.Startup + filter.Startup, w.Run + (s.CPUTupleCost+filter.PerRow)*rows}
 }
 
 // BTree describes the search of an index.
@@ -37,20 +40,22 @@ func (s *Settings) BTree(index BTree, table Table, parts *Parts) Cost {
 	if index.Pages > 1 && index.Tuples > 1 {
 		pages = math.Ceil(visited * index.Pages / index.Tuples)
 	}
+	reads := pages * s.RandomPageCost
 	if scans := index.Descents * index.Loops; scans > 1 {
-		pages = s.pagesFetched(pages*scans, index.Pages, table.CompetingPages+index.Pages) / index.Loops
+		reads = s.pagesFetched(pages*scans, index.Pages, table.CompetingPages+index.Pages) * s.RandomPageCost / index.Loops
 	}
 	const operatorsPerLevel = 50
-	descent := float64(index.Height+1) * operatorsPerLevel * s.CPUOperatorCost
+	comparisons, levels := 0.0, float64(index.Height+1)*operatorsPerLevel*s.CPUOperatorCost
 	if index.Tuples > 1 {
-		descent += math.Ceil(math.Log(index.Tuples)/math.Ln2) * s.CPUOperatorCost
+		comparisons = math.Ceil(math.Log(index.Tuples)/math.Ln2) * s.CPUOperatorCost
 	}
 	perEntry := s.CPUIndexTupleCost + s.CPUOperatorCost*float64(index.Conditions)
-	total := parts.Add("index page reads", pages*s.RandomPageCost) +
+	total := parts.Add("index page reads", reads) +
 		parts.Add("index operands", index.Operands) +
 		parts.Add("index entries", visited*index.Descents*perEntry) +
-		parts.Add("index descents", index.Descents*descent)
-	return Cost{index.Operands + descent, total}
+		parts.Add("comparisons in descents", index.Descents*comparisons) +
+		parts.Add("pages in descents", index.Descents*levels)
+	return Cost{index.Operands + comparisons + levels, total}
 }
 
 // Fetch describes the visits to a table that follow a search of its indexes.
@@ -81,8 +86,7 @@ func (s *Settings) IndexScan(index Cost, f Fetch, correlation float64, indexOnly
 		clustered = s.RandomPageCost + (pages-1)*s.SeqPageCost
 	}
 	reads := parts.Add("table page reads", scattered+correlation*correlation*(clustered-scattered))
-	filter := s.Filter(rows, f.Filter, parts)
-	return Cost{index.Startup + filter.Startup, index.Total + reads + filter.Total}
+	return s.Filter(Work{index.Startup, index.Run() + reads}, rows, f.Filter, parts).Cost()
 }
 
 // BitmapScan is the cost of fetching the rows that a bitmap marks, the bitmap's own cost included.
@@ -106,10 +110,7 @@ func (s *Settings) BitmapScan(bitmap float64, f Fetch, parts *Parts) Cost {
 	if pages >= 2 {
 		perPage -= (s.RandomPageCost - s.SeqPageCost) * math.Sqrt(pages/tablePages)
 	}
-	reads := parts.Add("table page reads", pages*perPage)
-	c := s.Filter(rows, f.Filter, parts).Plus(bitmap)
-	c.Total += reads
-	return c
+	return s.Filter(Work{bitmap, parts.Add("table page reads", pages*perPage)}, rows, f.Filter, parts).Cost()
 }
 
 // distinctPages estimates how many pages of a table hold so many random rows.

@@ -260,7 +260,8 @@ type candidate struct {
 }
 
 // start returns the path for a candidate with no cost yet, or nil if a lower bound of that rules it out.
-func (x *pairing) start(c *candidate, floor cost.Cost) *Path {
+func (x *pairing) start(c *candidate, work cost.Work) *Path {
+	floor := work.Cost()
 	promising := x.rel.promising(floor, c.order, c.required)
 	if !promising && !(x.statement.Why && c.required.IsEmpty()) {
 		return nil

@@ -32,28 +32,28 @@ func (l *Level) plainScan(s *source, outer relset.Set) *Path {
 	param := l.scanParam(s, outer)
 	p := s.newPath(resultStep, param, BuildFunc(buildPlainScan))
 	filter, tuples := evalOf(scanClauses(s.restrictions, param)), s.statistics.Tuples
-	var reading cost.Cost
+	var reading cost.Work
 	switch from := s.entry.Source.(type) {
 	case *querytree.TableSource:
 		p.step = seqScanStep
-		reading = cost.Cost{Total: p.parts.Add("sequential page reads", l.settings.SeqPageCost*s.size.Pages)}.Plus(s.methods.penalty(SeqScan, p.parts))
+		reading = cost.Work{Startup: s.methods.penalty(SeqScan, p.parts), Run: p.parts.Add("sequential page reads", l.settings.SeqPageCost*s.size.Pages)}
 	case *querytree.ValuesSource:
 		p.step = valuesScanStep
-		reading.Total = p.parts.Add("rows computed", l.settings.CPUOperatorCost*tuples)
+		reading.Run = p.parts.Add("rows computed", l.settings.CPUOperatorCost*tuples)
 	case *querytree.FunctionSource:
 		calls := l.EvalCost(from.Calls...)
 		p.step, p.Order = functionScanStep, l.ordinalityOrder(s, from)
-		reading = reading.Plus(p.parts.Add("functions called", calls.Startup+calls.PerRow))
+		reading.Startup = p.parts.Add("functions called", calls.Startup+calls.PerRow)
 	case *querytree.CTESource:
 		p.step = storeScanStep
-		reading.Total = p.parts.Add("stored rows read", l.settings.CPUTupleCost*tuples)
+		reading.Run = p.parts.Add("stored rows read", l.settings.CPUTupleCost*tuples)
 	case nil:
 		if len(l.sources) == 1 {
 			// With no FROM at all, the conditions are tested before the one row.
 			filter = cost.Eval{Startup: filter.Startup + filter.PerRow}
 		}
 	}
-	p.Cost = reading.Then(l.settings.Filter(tuples, filter, p.parts))
+	p.Cost = l.settings.Filter(reading, tuples, filter, p.parts).Cost()
 	return s.projected(p)
 }
 

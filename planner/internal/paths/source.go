@@ -110,8 +110,10 @@ func (l *Level) measureTable(s *source) {
 // sizeSource estimates a source's rows and width, and plans any query in it.
 func (l *Level) sizeSource(s *source) {
 	from, isTable := s.entry.Source.(*querytree.TableSource)
+	// A query with no FROM keeps its one row in PostgreSQL's estimate, whatever its conditions.
+	fromless := len(l.sources) == 1 && s.entry.Source == nil && s.kin == nil
 	switch {
-	case l.failure() != nil, slices.ContainsFunc(s.restrictions, (*clause).isFalse),
+	case l.failure() != nil, !fromless && slices.ContainsFunc(s.restrictions, (*clause).isFalse),
 		isTable && slices.Contains(from.Pruned, s.table.ID):
 		s.markEmpty()
 	case s.appends:

@@ -1,6 +1,7 @@
 package paths
 
 import (
+	"github.com/qopt/qopt/planner/cost"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/planner/relset"
 	"github.com/qopt/qopt/querytree"
@@ -43,7 +44,7 @@ func (l *Level) subqueryScan(s *source, input *Path, outer relset.Set) *Path {
 	param := l.scanParam(s, outer)
 	p := s.newPath(subqueryScanStep, param, BuildFunc(buildSubqueryScan))
 	p.outer, p.Order = input, l.outerOrder(s, input.Order)
-	p.Cost = input.Then(l.settings.Filter(input.Rows, evalOf(scanClauses(s.restrictions, param)), p.parts))
+	p.Cost = input.Then(l.settings.Filter(cost.Work{}, input.Rows, evalOf(scanClauses(s.restrictions, param)), p.parts).Cost())
 	return s.projected(p)
 }
 
