@@ -115,6 +115,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.AddCommand(
 		a.explainCommand(),
 		a.rewriteCommand(),
+		a.renderCommand(),
 		a.runCommand(),
 		a.snapshotCommand(),
 	)

@@ -7,11 +7,11 @@ import (
 	"io"
 	"os"
 	"strings"
-	"unicode"
 
 	"golang.org/x/term"
 
 	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/internal/display"
 	"github.com/qopt/qopt/sqlerr"
 )
 
@@ -48,23 +48,7 @@ func paint(stream io.Writer, colour, text string) string {
 }
 
 // printable spells out the control characters in a user's text, which could otherwise steer the terminal.
-func printable(text string) string { return escapeControls(text, "") }
-
-func escapeControls(text, kept string) string {
-	isEscaped := func(r rune) bool { return unicode.IsControl(r) && !strings.ContainsRune(kept, r) }
-	if !strings.ContainsFunc(text, isEscaped) {
-		return text
-	}
-	var escaped strings.Builder
-	for _, r := range text {
-		if isEscaped(r) {
-			escaped.WriteString(strings.Trim(fmt.Sprintf("%+q", r), "'"))
-		} else {
-			escaped.WriteRune(r)
-		}
-	}
-	return escaped.String()
-}
+func printable(text string) string { return display.Escape(text, "") }
 
 // message makes a part of an error fit to print: it can quote any amount of a user's text.
 func message(text string) string {
@@ -72,12 +56,12 @@ func message(text string) string {
 	if runes := []rune(text); len(runes) > longest {
 		text = string(runes[:longest]) + "…"
 	}
-	return escapeControls(text, "\n\t")
+	return display.Escape(text, "\n\t")
 }
 
 func (a *app) printNotice(notice qopt.Notice) {
 	_ = a.out.Flush() // only to keep the order; a failure is reported after the statement
-	fmt.Fprintf(a.stderr, "%s: %s\n", paint(a.stderr, yellow, notice.Severity), escapeControls(notice.Message, "\n\t"))
+	fmt.Fprintf(a.stderr, "%s: %s\n", paint(a.stderr, yellow, notice.Severity), display.Escape(notice.Message, "\n\t"))
 }
 
 func (a *app) printError(err error) {
@@ -120,7 +104,7 @@ func excerpt(line string, at int) (text string, indent int) {
 	if end < len(runes) {
 		right += "…"
 	}
-	return left + right, displayWidth(left)
+	return left + right, display.Width(left)
 }
 
 type jsonError struct {

@@ -4,12 +4,10 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"unicode"
-
-	"golang.org/x/text/width"
 
 	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/display"
 )
 
 // measuredRows is how many rows decide the columns' widths. Later ones stream, and may overflow them.
@@ -28,7 +26,7 @@ type table struct {
 
 func (t *table) add(row []string) {
 	for i, cell := range row {
-		row[i] = escapeControls(strings.ReplaceAll(cell, "\t", "    "), "\n")
+		row[i] = display.Escape(strings.ReplaceAll(cell, "\t", "    "), "\n")
 	}
 	t.pending = append(t.pending, row)
 	if t.count++; t.count >= measuredRows {
@@ -52,13 +50,13 @@ func (t *table) printHeader() {
 	cells, rules := make([]string, len(t.names)), make([]string, len(t.names))
 	for i, name := range t.names {
 		name = printable(name)
-		t.widths[i] = displayWidth(name)
+		t.widths[i] = display.Width(name)
 		for _, row := range t.pending {
 			for line := range strings.SplitSeq(row[i], "\n") {
-				t.widths[i] = max(t.widths[i], displayWidth(line))
+				t.widths[i] = max(t.widths[i], display.Width(line))
 			}
 		}
-		spare := t.widths[i] - displayWidth(name)
+		spare := t.widths[i] - display.Width(name)
 		cells[i] = strings.Repeat(" ", spare/2+1) + name + strings.Repeat(" ", spare-spare/2+1)
 		rules[i] = strings.Repeat("-", t.widths[i]+2)
 	}
@@ -72,7 +70,7 @@ func (t *table) printRow(row []string) {
 		more = false
 		for i := range row {
 			line, rest, continues := strings.Cut(row[i], "\n")
-			padding, mark := strings.Repeat(" ", max(0, t.widths[i]-displayWidth(line))), " "
+			padding, mark := strings.Repeat(" ", max(0, t.widths[i]-display.Width(line))), " "
 			if row[i] = rest; continues {
 				more, mark = true, "+"
 			}
@@ -82,21 +80,6 @@ func (t *table) printRow(row []string) {
 		}
 		fmt.Fprintln(t.out, strings.TrimRight(strings.Join(cells, "|"), " "))
 	}
-}
-
-// displayWidth is the number of a terminal's cells that text takes.
-func displayWidth(text string) int {
-	cells := 0
-	for _, r := range text {
-		switch kind := width.LookupRune(r).Kind(); {
-		case unicode.Is(unicode.Mn, r):
-		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
-			cells += 2
-		default:
-			cells++
-		}
-	}
-	return cells
 }
 
 // tablePrinter prints a statement's rows as a table, or else its command tag.

@@ -1,0 +1,82 @@
+package viz
+
+import (
+	"crypto/sha256"
+	_ "embed" // for the page's parts
+	"encoding/base64"
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+)
+
+// Page is the way of one query through the stages.
+type Page struct {
+	Title, SQL string
+	Pictures   []*Picture
+	Steps      []PageStep
+}
+
+// PageStep is one rewrite.
+type PageStep struct {
+	// Stage is the one under whose picture the step is listed.
+	Stage Stage
+	Title string
+	// Result is the SQL or formula after the step, and Diff its change as a unified diff.
+	Result, Diff string
+}
+
+var (
+	//go:embed page/page.html
+	pageTemplate string
+	//go:embed page/page.css
+	pageStyle string
+	//go:embed page/page.js
+	pageScript string
+)
+
+type pageSection struct {
+	Stage Stage
+	Title string
+	SVG   template.HTML
+	Steps []PageStep
+}
+
+type diffLine struct{ Class, Text string }
+
+// WritePage writes one HTML file that works offline, and whose policy lets it load and run nothing else.
+func WritePage(w io.Writer, page Page, layout Layout) error {
+	parsed, err := template.New("page").Funcs(template.FuncMap{"diffLines": diffLines}).Parse(pageTemplate)
+	if err != nil {
+		return err
+	}
+	var sections []pageSection
+	for _, picture := range page.Pictures {
+		svg, err := picture.SVG(layout)
+		if err != nil {
+			return err
+		}
+		steps := slices.DeleteFunc(slices.Clone(page.Steps), func(s PageStep) bool { return s.Stage != picture.Stage })
+		// The SVG is our own, with every user's text in it escaped.
+		sections = append(sections, pageSection{picture.Stage, picture.Title(), template.HTML(svg), steps})
+	}
+	return parsed.Execute(w, map[string]any{
+		"Title": page.Title, "SQL": page.SQL, "Sections": sections,
+		"Style": template.CSS(pageStyle), "Script": template.JS(pageScript),
+		"Policy": fmt.Sprintf("default-src 'none'; style-src '%s'; script-src '%s'", digest(pageStyle), digest(pageScript)),
+	})
+}
+
+func digest(source string) string {
+	sum := sha256.Sum256([]byte(source))
+	return "sha256-" + base64.StdEncoding.EncodeToString(sum[:])
+}
+
+func diffLines(diff string) []diffLine {
+	var lines []diffLine
+	for line := range strings.Lines(diff) {
+		lines = append(lines, diffLine{map[byte]string{'+': "added", '-': "removed", '@': "hunk"}[line[0]], line})
+	}
+	return lines
+}

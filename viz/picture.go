@@ -1,0 +1,129 @@
+// Package viz draws each stage of a query: its parse tree, query tree, rewrites, set operations,
+// join search, plan and execution.
+//
+// A [Picture] is written as DOT by itself, and as SVG or PNG with a [Layout], which package viz/graphviz
+// provides. [WritePage] puts pictures and rewrite steps into one self-contained HTML page.
+package viz
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/qopt/qopt/viz/internal/scene"
+)
+
+// Stage names what a picture shows.
+type Stage string
+
+// The stages.
+const (
+	StageParse     Stage = "parse"
+	StageQuery     Stage = "query"
+	StageRewrite   Stage = "rewrite"
+	StageSetOps    Stage = "setops"
+	StageJoins     Stage = "joins"
+	StagePlan      Stage = "plan"
+	StageExecution Stage = "execution"
+)
+
+// Stages lists the stages in the order that a query goes through them.
+func Stages() []Stage {
+	return []Stage{StageParse, StageQuery, StageRewrite, StageSetOps, StageJoins, StagePlan, StageExecution}
+}
+
+// Layout runs Graphviz on a graph in DOT, and returns the output of its "plain" format.
+type Layout func(dot string) (string, error)
+
+// Picture is a drawing of one stage.
+type Picture struct {
+	Stage Stage
+	scene scene.Scene
+}
+
+func newPicture(stage Stage, title string) *Picture {
+	return &Picture{stage, scene.Scene{Title: title}}
+}
+
+// Title says what the picture shows.
+func (p *Picture) Title() string { return p.scene.Title }
+
+// DOT returns the picture in Graphviz's language.
+func (p *Picture) DOT() string { return p.scene.DOT() }
+
+// SVG returns the picture as an SVG document.
+func (p *Picture) SVG(layout Layout) ([]byte, error) { return p.scene.SVG(scene.Layout(layout)) }
+
+// PNG returns the picture as a PNG image.
+func (p *Picture) PNG(layout Layout) ([]byte, error) { return p.scene.PNG(scene.Layout(layout)) }
+
+// Past these sizes, the rest of a panel or a picture is folded, and a note says so.
+const (
+	maxBoxes  = 300
+	maxPanels = 6
+)
+
+// explain adds a style to the legend, if any box has it.
+func (p *Picture) explain(style scene.Style, text string) {
+	for _, row := range p.scene.Rows {
+		for _, panel := range row {
+			if slices.ContainsFunc(panel.Boxes, func(box *scene.Box) bool { return box.Style == style }) {
+				p.scene.Legend = append(p.scene.Legend, scene.LegendEntry{Text: text, Style: style})
+				return
+			}
+		}
+	}
+}
+
+func (p *Picture) explainEdge(stroke scene.Stroke, text string) {
+	p.scene.Legend = append(p.scene.Legend, scene.LegendEntry{Text: text, Stroke: &stroke})
+}
+
+// folded returns a box that stands for a subtree if the panel is full, and otherwise nil.
+func (p *Picture) folded(panel *scene.Panel, what string) *scene.Box {
+	if len(panel.Boxes) < maxBoxes {
+		return nil
+	}
+	p.scene.Note(fmt.Sprintf("Past %d boxes, the rest of a tree is folded into dashed boxes.", maxBoxes))
+	return panel.Add(scene.Faded, "… "+what)
+}
+
+// addChildren links a box to one for each item, or once the panel is full to one for all that are left.
+func addChildren[T any](p *Picture, panel *scene.Panel, parent *scene.Box, items []T, draw func(T) (child *scene.Box, label string, stroke scene.Stroke)) {
+	for i, item := range items {
+		if box := p.folded(panel, fmt.Sprint(len(items)-i, " more")); box != nil {
+			panel.Link(parent, box, "", scene.Stroke{Dashed: true})
+			return
+		}
+		child, label, stroke := draw(item)
+		panel.Link(parent, child, label, stroke)
+	}
+}
+
+// firstFew returns at most maxPanels items, and notes that there were more.
+func firstFew[T any](p *Picture, items []T, what string) []T {
+	if len(items) > maxPanels {
+		p.scene.Note(fmt.Sprintf("Of %d %s, %d are drawn.", len(items), what, maxPanels))
+	}
+	return items[:min(len(items), maxPanels)]
+}
+
+// count writes a number of rows with its thousands apart, or with an exponent if it is huge.
+func count(n float64) string {
+	if n >= 1e12 || n < 10 && n != math.Trunc(n) {
+		return strconv.FormatFloat(n, 'g', 3, 64)
+	}
+	digits := strconv.FormatFloat(n, 'f', 0, 64)
+	for at := len(digits) - 3; at > 0; at -= 3 {
+		digits = digits[:at] + "," + digits[at:]
+	}
+	return digits
+}
+
+func cost(c float64) string {
+	if c >= 10000 {
+		return count(c)
+	}
+	return strconv.FormatFloat(c, 'f', 2, 64)
+}

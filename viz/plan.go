@@ -1,0 +1,192 @@
+package viz
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/qopt/qopt/internal/explain"
+	"github.com/qopt/qopt/planner/plan"
+	qt "github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/querytree/deparse"
+	"github.com/qopt/qopt/viz/internal/scene"
+)
+
+// Planned is a plan and what is known about it.
+type Planned struct {
+	Plan *plan.Statement
+	// Query, if not nil, is the tree before simplification, which decides how columns are named.
+	Query *qt.Query
+	// Actuals is nil unless the plan ran.
+	Actuals plan.Actuals
+	Names   deparse.Options
+}
+
+// Plan draws plans with their conditions, rows and costs. It returns nil if there are none.
+func Plan(plans ...Planned) *Picture {
+	p := drawPlans(StagePlan, "Plan", plans)
+	if p != nil {
+		p.explain(scene.Alarming, "half of the cost or more")
+		p.explain(scene.Marked, "a fifth or more")
+		p.explain(scene.Plain, "less")
+		p.explainPlan("estimated rows", "The bar is a node's own share of the total cost.")
+	}
+	return p
+}
+
+// Execution draws plans that ran, with actual against estimated rows and the time of each node.
+// It returns nil if none did.
+func Execution(plans ...Planned) *Picture {
+	p := drawPlans(StageExecution, "Execution", slices.DeleteFunc(slices.Clone(plans), func(p Planned) bool { return p.Actuals == nil }))
+	if p != nil {
+		p.explain(scene.Plain, "q-error below 2")
+		p.explain(scene.Mild, "2 to 10")
+		p.explain(scene.Marked, "10 to 100")
+		p.explain(scene.Alarming, "100 or more")
+		p.explain(scene.Faded, "never ran, or may have been stopped early")
+		p.explainPlan("actual rows, over all loops", "The bar is a node's own share of the time. The q-error is the factor between estimated and actual rows.")
+	}
+	return p
+}
+
+// Comparison draws two plans of one query side by side, with their differences marked.
+func Comparison(left, right Planned, leftHeading, rightHeading string) *Picture {
+	p := newPicture(StagePlan, "Two plans compared")
+	if left.Actuals != nil && right.Actuals != nil {
+		p.Stage = StageExecution
+	}
+	sides := []*planDrawing{p.newPlanDrawing(left, leftHeading), p.newPlanDrawing(right, rightHeading)}
+	matches := explain.Compare(sides[0].plan, sides[1].plan)
+	styles := map[explain.Change]scene.Style{explain.OtherFigures: scene.Mild, explain.OtherMethod: scene.Marked, explain.Unmatched: scene.Alarming}
+	for _, side := range sides {
+		side.restyle = func(n *explain.Node) scene.Style { return styles[matches[n].Change] }
+		side.node(side.plan.Root)
+	}
+	p.scene.AddRow(sides[0].panel, sides[1].panel)
+	p.explain(scene.Plain, "the same")
+	p.explain(scene.Mild, "other rows or cost")
+	p.explain(scene.Marked, "another method or condition")
+	p.explain(scene.Alarming, "in this plan only")
+	p.explainPlan("rows", "The bar is a node's own share of its plan's cost, or of its time if it ran.")
+	return p
+}
+
+func (p *Picture) explainPlan(rows, note string) {
+	p.explainEdge(scene.Stroke{Width: 4}, "width grows with the logarithm of the "+rows)
+	p.scene.Note(note)
+}
+
+func drawPlans(stage Stage, title string, plans []Planned) *Picture {
+	if len(plans) == 0 {
+		return nil
+	}
+	p := newPicture(stage, title)
+	for i, planned := range firstFew(p, plans, "plans") {
+		d := p.newPlanDrawing(planned, strings.Trim(ordinal(i, len(plans)), " ()"))
+		d.node(d.plan.Root)
+		p.scene.AddRow(d.panel)
+	}
+	return p
+}
+
+type planDrawing struct {
+	*Picture
+	panel *scene.Panel
+	plan  *explain.Plan
+	// restyle, if not nil, replaces the colouring by cost or q-error.
+	restyle func(*explain.Node) scene.Style
+}
+
+func (p *Picture) newPlanDrawing(planned Planned, heading string) *planDrawing {
+	input := explain.Input{Statement: planned.Plan, Query: planned.Query}
+	if p.Stage == StageExecution {
+		input.Actuals = planned.Actuals
+	}
+	described := explain.Describe(input, explain.Options{Names: planned.Names, Costs: true, Timing: true})
+	for _, note := range described.Notes {
+		p.scene.Note(note)
+	}
+	return &planDrawing{Picture: p, panel: &scene.Panel{Heading: heading}, plan: described}
+}
+
+func (d *planDrawing) node(n *explain.Node) *scene.Box {
+	box := d.panel.Add(scene.Plain, n.Title, slices.Clone(n.Details)...)
+	if n.IsSubPlan() {
+		box.Title = n.SubPlanName + ": " + box.Title
+	}
+	if n.Actual == nil {
+		d.addEstimates(box, n)
+	} else {
+		d.addActuals(box, n)
+	}
+	if d.restyle != nil {
+		box.Style = d.restyle(n)
+	}
+	box.Detail = strings.Join(slices.Concat([]string{box.Title}, box.Lines, n.Reasons), "\n")
+	addChildren(d.Picture, d.panel, box, n.Children, func(child *explain.Node) (*scene.Box, string, scene.Stroke) {
+		rows := child.Source.Rows
+		if child.Actual != nil {
+			rows = child.Actual.Rows * float64(child.Actual.Loops)
+		}
+		return d.node(child), "", scene.Stroke{Width: min(1+math.Log10(max(rows, 1))*1.1, 11), BackArrow: true, Dashed: child.IsSubPlan()}
+	})
+	return box
+}
+
+// ownShare is the part of the root's measure that a node adds to its children's.
+func (d *planDrawing) ownShare(n *explain.Node, measure func(*explain.Node) float64) float64 {
+	own, whole := measure(n), measure(d.plan.Root)
+	for _, child := range n.Children {
+		own -= measure(child)
+	}
+	// Under a Limit, nodes cost more than the root, which does not read them to the end.
+	d.plan.Root.Walk(func(other *explain.Node) { whole = max(whole, measure(other)) })
+	if own <= 0 || whole <= 0 {
+		return 0
+	}
+	return own / whole
+}
+
+// minimalMeter draws the empty bar of a node that has no share.
+const minimalMeter = 1e-6
+
+func (d *planDrawing) addEstimates(box *scene.Box, n *explain.Node) {
+	share := d.ownShare(n, func(n *explain.Node) float64 { return n.Source.TotalCost })
+	box.Meter = max(share, minimalMeter)
+	box.Lines = append(box.Lines, fmt.Sprintf("rows %s · cost %s..%s", count(n.Source.Rows), cost(n.Source.StartupCost), cost(n.Source.TotalCost)))
+	if share >= 0.5 {
+		box.Style = scene.Alarming
+	} else if share >= 0.2 {
+		box.Style = scene.Marked
+	}
+}
+
+func totalTime(n *explain.Node) float64 { return float64(n.Actual.Total) * float64(n.Actual.Loops) }
+
+func (d *planDrawing) addActuals(box *scene.Box, n *explain.Node) {
+	actual := n.Actual
+	if actual.Loops == 0 {
+		box.Style, box.Lines = scene.Faded, append(box.Lines, "estimated rows "+count(n.Source.Rows)+" · never ran")
+		return
+	}
+	rows := fmt.Sprintf("actual rows %s · estimated %s", count(actual.Rows), count(n.Source.Rows))
+	if actual.Loops > 1 {
+		rows += " · loops " + count(float64(actual.Loops))
+	}
+	figures := fmt.Sprintf("time %.3f ms", totalTime(n)/float64(time.Millisecond))
+	if box.Style = scene.Faded; actual.QError > 0 {
+		box.Style = [...]scene.Style{scene.Plain, scene.Mild, scene.Marked, scene.Alarming}[exceeded(actual.QError, 2, 10, 100)]
+		figures += " · q-error " + count(math.Round(actual.QError*10)/10)
+	}
+	box.Meter, box.Lines = max(d.ownShare(n, totalTime), minimalMeter), append(box.Lines, rows, figures)
+	if n == d.plan.Culprit {
+		box.Lines = append(box.Lines, "► the estimates first go wrong here")
+	}
+}
+
+// exceeded counts the thresholds that a value reaches.
+func exceeded(value float64, thresholds ...float64) int {
+	return len(slices.DeleteFunc(thresholds, func(threshold float64) bool { return value < threshold }))
+}
