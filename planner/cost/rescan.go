@@ -3,8 +3,9 @@ package cost
 import "math"
 
 // Materialize is the cost of an input whose rows are kept as they pass.
-func (s *Settings) Materialize(input Input) Cost {
-	return Work{input.Startup, input.Run() + 2*s.CPUOperatorCost*input.Rows + s.storeSpill(input)}.Cost()
+func (s *Settings) Materialize(input Input, parts *Parts) Cost {
+	storing := parts.Add("rows stored", 2*s.CPUOperatorCost*input.Rows)
+	return Work{input.Startup, input.Run() + storing + parts.Add("spill to disk", s.storeSpill(input))}.Cost()
 }
 
 // Replay is the cost of reading kept rows again, at so much a row.

@@ -92,7 +92,7 @@ func (x *pairing) buildMergeJoin(p *Path, node *plan.Node) (plan.Operator, []joi
 func (x *pairing) buildNestedLoop(p *Path, node *plan.Node) plan.Operator {
 	switch inner := node.Inputs[1]; {
 	case p.join.materialized:
-		node.Inputs[1] = x.costed(inner, &plan.Materialize{}, x.settings.Materialize(p.inner.input()), "rows stored")
+		node.Inputs[1] = x.costed(inner, &plan.Materialize{}, x.settings.Materialize(p.inner.input(), nil), "rows stored")
 	case p.join.memoized:
 		cache := p.inner.param.cache
 		node.Inputs[1] = x.costed(inner, &plan.Memoize{Keys: cache.exprs, Binary: cache.binary}, p.inner.Plus(x.settings.CPUTupleCost), "cache entry made")

@@ -74,7 +74,7 @@ func (x *pairing) nestedLoop(outer, inner *Path, use innerUse, order Order) {
 	case rescanned:
 		join.Rescan = inner.rescan(x.settings)
 	case materialized:
-		join.Inner.Cost, join.Rescan = x.settings.Materialize(join.Inner), x.settings.Replay(join.Inner, x.settings.CPUOperatorCost)
+		join.Inner.Cost, join.Rescan = x.settings.Materialize(join.Inner, nil), x.settings.Replay(join.Inner, x.settings.CPUOperatorCost)
 	case memoized:
 		join.Rescan = x.settings.MemoizeRescan(join.Inner, outer.Rows, inner.param.cache.among(outer.Rows))
 		join.Inner.Cost = inner.Plus(x.settings.CPUTupleCost)
