@@ -27,8 +27,7 @@ func (b *builder) union(terms [][]literal, uses []int) *qt.Query {
 	b.shared, b.used = map[int]*qt.CTE{}, map[int]bool{}
 	for i, o := range b.operands {
 		if o.volatile && uses[i] > 0 || o.unstable && uses[i] > 1 {
-			name := "operand_" + strings.ToLower(operandName(i))
-			b.shared[i] = &qt.CTE{ID: b.ids.Next(), Name: name, Query: o.query, Materialization: qt.MaterializeAlways}
+			b.shared[i] = &qt.CTE{ID: b.ids.Next(), Name: aliasOf(i), Query: o.query, Materialization: qt.MaterializeAlways}
 			b.with = append(b.with, b.shared[i])
 		}
 	}
@@ -41,7 +40,7 @@ func (b *builder) union(terms [][]literal, uses []int) *qt.Query {
 		}
 	case 1:
 		result = b.branch(terms[0])
-		for i, target := range result.Targets {
+		for i, target := range result.Visible() {
 			result.Distinct = append(result.Distinct, qt.SortKey{Target: target.ID, Ordering: b.orderings[i]})
 		}
 	default:
@@ -59,12 +58,14 @@ func (b *builder) union(terms [][]literal, uses []int) *qt.Query {
 	return result
 }
 
+func aliasOf(index int) string { return "operand_" + strings.ToLower(operandName(index)) }
+
 func (b *builder) freshColumns() []qt.Column { return qt.NewRenumbering(b.ids, nil).Columns(b.columns) }
 
 // instance returns an operand's query for one more use.
 func (b *builder) instance(index int) *qt.Query {
 	if cte := b.shared[index]; cte != nil {
-		entry := qt.NewSubqueryEntry(cte.Query, strings.ToLower(operandName(index)), b.ids)
+		entry := qt.NewSubqueryEntry(cte.Query, aliasOf(index), b.ids)
 		entry.Source = &qt.CTESource{CTE: cte.ID, Name: cte.Name}
 		return qt.SelectAll(entry, b.ids)
 	}
@@ -79,10 +80,10 @@ func (b *builder) instance(index int) *qt.Query {
 // open returns a copy of an operand in a form to which a condition on its result can be added.
 func (b *builder) open(index int, allowGrouped bool) *qt.Query {
 	q := b.instance(index)
-	computedOnce := func(t qt.Target) bool { return qt.ReturnsSet(t.Expr) || qt.HasSubLink(t.Expr) }
+	unrepeatable := func(t qt.Target) bool { return qt.ReturnsSet(t.Expr) || qt.HasSubLink(t.Expr) }
 	if q.Grouped && (!allowGrouped || q.GroupingSets != nil) || len(q.With)+len(q.Windows)+len(q.Distinct)+len(q.OrderBy) > 0 ||
-		q.Limit != nil || q.Offset != nil || q.SetOp() != nil || len(q.Visible()) < len(q.Targets) || slices.ContainsFunc(q.Targets, computedOnce) {
-		return qt.SelectAll(qt.NewSubqueryEntry(q, strings.ToLower(operandName(index)), b.ids), b.ids)
+		q.Limit != nil || q.Offset != nil || q.SetOp() != nil || slices.ContainsFunc(q.Targets, unrepeatable) {
+		return qt.SelectAll(qt.NewSubqueryEntry(q, aliasOf(index), b.ids), b.ids)
 	}
 	opened := *q
 	return &opened
@@ -92,8 +93,8 @@ func (b *builder) open(index int, allowGrouped bool) *qt.Query {
 func (b *builder) branch(term []literal) *qt.Query {
 	// A test in HAVING runs once a group. Over a subquery it can be a hash join.
 	q := b.open(term[0].operand, b.mode == DNF1998)
-	row := make([]qt.Expr, len(q.Targets))
-	for i, target := range q.Targets {
+	row := make([]qt.Expr, len(b.columns))
+	for i, target := range q.Visible() {
 		row[i] = target.Expr
 	}
 	test, conditions := b.exists, &q.Where

@@ -12,7 +12,10 @@ import (
 // maxCopiedNodes limits the repeats of operands, which nested set operations would multiply.
 const maxCopiedNodes = 100_000
 
-const nullWarning = "qopt.setops = dnf1998 tests membership with IN and NOT IN, which gives wrong answers where rows contain NULL"
+const (
+	nullWarning  = "qopt.setops = dnf1998 tests membership with IN and NOT IN, which gives wrong answers where rows contain NULL"
+	tooManyTerms = "their normal form is past the limit of %d terms, or of as many operands in one"
+)
 
 // rewriter is the state of one call of Rewrite.
 type rewriter struct {
@@ -132,7 +135,7 @@ func (r *rewriter) derive(columns []qt.Column, operation *qt.SetOpSource) *Deriv
 		return nil
 	}
 	if leaves > r.MaxTerms*r.MaxTerms {
-		r.stayNative("their normal form is past the limit of %d terms of %d operands", r.MaxTerms, r.MaxTerms)
+		r.stayNative(tooManyTerms, r.MaxTerms)
 		return nil
 	}
 	var all operands
@@ -167,7 +170,7 @@ func (r *rewriter) derive(columns []qt.Column, operation *qt.SetOpSource) *Deriv
 func (r *rewriter) admits(f *Formula, all operands) bool {
 	switch terms, length := f.extent(false, r.MaxTerms); {
 	case terms > r.MaxTerms || length > r.MaxTerms:
-		r.stayNative("their normal form is past the limit of %d terms of %d operands", r.MaxTerms, r.MaxTerms)
+		r.stayNative(tooManyTerms, r.MaxTerms)
 	case slices.ContainsFunc(all, func(o operand) bool { return o.working }):
 		r.stayNative("a recursive query may not read itself in a subquery")
 	default:

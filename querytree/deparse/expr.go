@@ -54,7 +54,7 @@ func (p *printer) expr(e qt.Expr) fragment {
 	case *qt.Grouping:
 		return p.applied("GROUPING", e.Args...)
 	case *qt.SubLink:
-		return p.subLink(e)
+		return p.subLink(e, false)
 	case *qt.SubPlan:
 		if p.SubPlan != nil {
 			return atom(p.SubPlan(e))
@@ -72,6 +72,9 @@ func (p *printer) condition(e qt.Expr) fragment {
 	case *qt.Or:
 		return p.connective("OR", orLevel, e.Args)
 	case *qt.Not:
+		if link, ok := e.Arg.(*qt.SubLink); ok {
+			return p.subLink(link, true)
+		}
 		return p.compound(notLevel, "NOT", p.expr(e.Arg).at(operatorLevel))
 	case *qt.NullTest:
 		if !e.Fields && e.Arg.Type().Underlying().Class == datum.ClassComposite {
@@ -98,10 +101,10 @@ func (p *printer) applied(name string, args ...qt.Expr) fragment {
 // connective puts an AND under an OR in parentheses too, for the reader's sake.
 func (p *printer) connective(keyword string, level precedence, args []qt.Expr) fragment {
 	parts := each(args, func(e qt.Expr) string { return p.operand(e, andLevel) })
-	if p.explain || fits(parts) {
-		return p.compound(level, strings.Join(parts, " "+keyword+" "))
+	if line := strings.Join(parts, " "+keyword+" "); p.explain || fits(line) {
+		return p.compound(level, line)
 	}
-	return fragment{parts[0] + hang(newline+keyword+" "+strings.Join(parts[1:], newline+keyword+" ")), level}
+	return fragment{hang(strings.Join(parts, newline+keyword+" ")), level}
 }
 
 func (p *printer) caseExpr(e *qt.Case) fragment {
@@ -123,8 +126,8 @@ func (p *printer) caseExpr(e *qt.Case) fragment {
 		parts = append(parts, words("WHEN", conditions[i], "THEN", p.text(w.Result)))
 	}
 	parts = append(parts, "ELSE "+p.text(e.Else))
-	if fits(parts) {
-		return atom(words(parts...) + " END")
+	if line := words(parts...); fits(line) {
+		return atom(line + " END")
 	}
 	return atom(hang(lines(parts...)) + newline + "END")
 }

@@ -1,6 +1,7 @@
 package deparse
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -54,11 +55,12 @@ func (p *printer) entry(entry *qt.RangeEntry) string {
 	case *qt.FunctionSource:
 		return words(lateral, p.functions(source), withColumns)
 	case *qt.CTESource:
-		name, known := p.ctes[source.CTE]
-		if !known {
-			name = source.Name
+		defined := p.ctes[source.CTE]
+		name := quote.Identifier(cmp.Or(defined.alias, source.Name))
+		if slices.Equal(defined.columns, names.columns) {
+			return words(name, when(alias != name, alias))
 		}
-		return words(quote.Identifier(name), withColumns)
+		return words(name, withColumns)
 	}
 	return alias
 }

@@ -11,6 +11,8 @@ const (
 	newline   = "\x00"
 	indent    = "  "
 	lineWidth = 90
+	// inlineWidth is the longest subquery that stays on the line where it starts.
+	inlineWidth = 64
 )
 
 func indented(text string) string { return strings.ReplaceAll(text, newline, "\n") }
@@ -35,20 +37,14 @@ func hang(text string) string { return strings.ReplaceAll(text, newline, newline
 
 // block puts a query in parentheses, on lines of its own unless it is short.
 func block(query string) string {
-	if len(query) <= lineWidth && utf8.RuneCountInString(oneLine(query)) <= lineWidth/2 {
+	if len(query) <= 2*lineWidth && utf8.RuneCountInString(oneLine(query)) <= inlineWidth {
 		return "(" + oneLine(query) + ")"
 	}
 	return "(" + hang(newline+query) + newline + ")"
 }
 
-func fits(parts []string) bool {
-	width := 0
-	for _, part := range parts {
-		if width += utf8.RuneCountInString(part) + len(", "); width > lineWidth || strings.Contains(part, newline) {
-			return false
-		}
-	}
-	return true
+func fits(line string) bool {
+	return !strings.Contains(line, newline) && utf8.RuneCountInString(line) <= lineWidth
 }
 
 // clause writes a keyword and its list, one item a line if they do not fit on one.
@@ -56,7 +52,7 @@ func clause(keyword string, items []string) string {
 	switch {
 	case len(items) == 0:
 		return keyword
-	case len(items) == 1 || fits(items):
+	case len(items) == 1 || fits(commas(items)):
 		return keyword + " " + commas(items)
 	}
 	return keyword + hang(newline+strings.Join(items, ","+newline))

@@ -24,7 +24,7 @@ type printer struct {
 	// aliases and cteNames hold the names that are in scope, so that none hides another.
 	aliases, cteNames namespace
 	entries           map[*qt.RangeEntry]entryNames
-	ctes              map[qt.ColumnID]string
+	ctes              map[qt.ColumnID]entryNames
 	// current is the query whose windows a window call refers to.
 	current *qt.Query
 	// placeholder is what the innermost CASE operand or cast supplies.
@@ -38,7 +38,7 @@ type column struct {
 	name string
 }
 
-// entryNames are the names that a range entry and its columns are printed with.
+// entryNames are the names that a range entry or a CTE and its columns are printed with.
 type entryNames struct {
 	alias   string
 	columns []string

@@ -46,16 +46,17 @@ func (p *printer) with(ctes []*qt.CTE) string {
 		return ""
 	}
 	if p.ctes == nil {
-		p.ctes = map[qt.ColumnID]string{}
+		p.ctes = map[qt.ColumnID]entryNames{}
 	}
 	for _, cte := range ctes {
-		p.ctes[cte.ID] = p.cteNames.claim(cte.Name)
+		columns := targetNames(cte.Query)
+		copy(columns, cte.Columns)
+		p.ctes[cte.ID] = entryNames{p.cteNames.claim(cte.Name), columns}
 	}
 	definitions := each(ctes, func(cte *qt.CTE) string {
-		names := targetNames(cte.Query)
-		copy(names, cte.Columns)
-		return words(quote.Identifier(p.ctes[cte.ID]), "AS", [...]string{"", "MATERIALIZED", "NOT MATERIALIZED"}[cte.Materialization],
-			block(p.query(cte.Query, names)))
+		names := p.ctes[cte.ID]
+		return words(quote.Identifier(names.alias), "AS", [...]string{"", "MATERIALIZED", "NOT MATERIALIZED"}[cte.Materialization],
+			block(p.query(cte.Query, names.columns)))
 	})
 	recursive := slices.ContainsFunc(ctes, func(cte *qt.CTE) bool { return cte.Recursive })
 	return words("WITH", when(recursive, "RECURSIVE"), commas(definitions))
@@ -112,7 +113,7 @@ func (p *printer) ownName(e qt.Expr) string {
 		return e.Func.Name
 	case *qt.Call:
 		return when(e.Form == qt.PlainCall, e.Func.Name)
-	case *qt.OpCall, *qt.And, *qt.Or, *qt.NullTest:
+	case *qt.OpCall, *qt.And, *qt.Or, *qt.Not, *qt.NullTest, *qt.BoolTest, *qt.ArrayTest:
 		return "?column?"
 	case *qt.Const:
 		return when(e.ValueType == datum.Int4 && !e.Value.IsNull(), "?column?")

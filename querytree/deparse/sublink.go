@@ -8,38 +8,39 @@ import (
 	qt "github.com/qopt/qopt/querytree"
 )
 
-func (p *printer) subLink(e *qt.SubLink) fragment {
+// subLink writes a subquery in an expression or, if negated, under a NOT.
+func (p *printer) subLink(e *qt.SubLink, negated bool) fragment {
 	for _, b := range e.Bindings {
 		p.define(b.ID, column{fragment: p.expr(b.Value)})
 	}
-	switch e.Kind {
-	case qt.ExistsLink:
-		return atom("EXISTS " + block(p.query(e.Query, nil)))
-	case qt.ScalarLink:
-		return atom(block(p.query(e.Query, nil)))
-	case qt.ArrayLink:
-		return atom("ARRAY" + block(p.query(e.Query, nil)))
+	var text fragment
+	switch left, op := comparison(e); {
+	case e.Test == nil:
+		text = atom(when(e.Kind == qt.ExistsLink, "EXISTS ") + when(e.Kind == qt.ArrayLink, "ARRAY") + block(p.query(e.Query, nil)))
+	case op == nil:
+		text = p.generalTest(e)
+	case e.Kind == qt.AnyLink && p.operatorName(op) == "=":
+		return p.compound(comparisonLevel, p.comparedRow(e, left), when(negated, "NOT"), "IN", block(p.query(e.Query, nil)))
+	default:
+		text = p.compound(comparisonLevel, p.comparedRow(e, left), p.operatorName(op),
+			when(e.Kind != qt.RowLink, quantifier(e.Kind == qt.AllLink)), block(p.query(e.Query, nil)))
 	}
-	left, op := comparison(e)
-	if op == nil {
-		return p.generalTest(e)
+	if negated {
+		return p.compound(notLevel, "NOT", text.at(operatorLevel))
 	}
-	operand := p.applied("", left...).text
-	if len(left) == 1 {
-		operand = p.expr(left[0]).at(additionLevel)
+	return text
+}
+
+// comparedRow writes what is compared with a subquery's columns. A lone ROW(…) goes inside another,
+// since its own fields would be matched with them.
+func (p *printer) comparedRow(e *qt.SubLink, left []qt.Expr) string {
+	if len(left) > 1 {
+		return p.applied("", left...).text
 	}
-	if row, ok := left[0].(*qt.RowExpr); ok && len(left) == 1 && isAnonymousRecord(row.Result) {
-		// A bare ROW(…) would be compared with the subquery's columns one by one.
-		operand = "ROW(" + operand + ")"
+	if _, isRow := left[0].(*qt.RowExpr); isRow || e.Kind == qt.RowLink {
+		return p.applied("ROW", left...).text
 	}
-	test := words(p.operatorName(op), when(e.Kind != qt.RowLink, quantifier(e.Kind == qt.AllLink)))
-	switch {
-	case test == "= ANY":
-		test = "IN"
-	case e.Kind == qt.RowLink && len(left) == 1:
-		operand = p.applied("ROW", left...).text
-	}
-	return p.compound(comparisonLevel, operand, test, block(p.query(e.Query, nil)))
+	return p.expr(left[0]).at(additionLevel)
 }
 
 // comparison takes a sublink's test apart into its left operands and its operator, if SQL can write it so.
