@@ -90,7 +90,7 @@ func (d *describer) local(s *scope, id querytree.ColumnID, qualified bool, only 
 	}
 	for i, input := range s.node.Inputs {
 		if value := boundTo(input.Output, id); value != nil && (only == nil || slices.Contains(only, i)) {
-			return name{text: d.passedOn(s.input(i), value, qualified)}, true
+			return name{text: d.value(s.input(i), value, qualified).read()}, true
 		}
 	}
 	return name{}, false
@@ -147,7 +147,11 @@ func (d *describer) combined(s *scope, columns []querytree.Column, parent string
 	case len(s.node.Inputs) == 0 || parent != "" && columns[i].Name != "" && len(s.node.Inputs) > 1:
 		return columnName(parent, columns[i].Name, qualified && parent != ""), true
 	}
-	return name{text: d.passedOn(s.input(0), s.node.Inputs[0].Output[i].Value, qualified)}, true
+	first := d.value(s.input(0), s.node.Inputs[0].Output[i].Value, qualified)
+	if isTransparent(s.node) {
+		return first, true
+	}
+	return name{text: first.read()}, true
 }
 
 // value names an entry of a node's output.
@@ -156,11 +160,6 @@ func (d *describer) value(s *scope, value querytree.Expr, qualified bool) name {
 		return d.column(s, ref.ID, qualified)
 	}
 	return name{text: d.expr(s, value, qualified), computed: true}
-}
-
-// passedOn names an entry of a node's output for the nodes above it.
-func (d *describer) passedOn(s *scope, value querytree.Expr, qualified bool) string {
-	return d.value(s, value, qualified).read()
 }
 
 // anywhere names a column by whichever scan reads it. A derivation may mention one that its node cannot see.

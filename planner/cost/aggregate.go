@@ -44,8 +44,12 @@ func (s *Settings) Aggregate(input Cost, g Grouping) GroupingCost {
 	var spill Cost
 	if g.Hashed || g.Mixed {
 		c.Penalty = Penalty(s.EnableHashAgg)
-		spill, c.Partitions = s.hashSpill(g)
+		spill = s.hashSpill(g)
 		c.Spill = spill.Total
+		// The count that EXPLAIN shows is the executor's, which leaves out the states.
+		if bytes := g.Groups * (Aggregates{Space: g.Space}).HashEntrySize(g.Width); bytes > s.HashMemory() {
+			c.Partitions = spillPartitions(bytes, s.HashMemory())
+		}
 	}
 	consumed := input.Total + c.Penalty + c.Transitions + c.Comparisons + g.Final.Startup
 	c.Total = consumed + g.Final.PerRow*g.Groups + s.CPUTupleCost*g.Groups + spill.Total
@@ -73,12 +77,12 @@ func (a Aggregates) HashEntrySize(width int) float64 {
 }
 
 // hashSpill is the cost of partitioning the input on disk, as often as it takes for each batch's groups to fit.
-func (s *Settings) hashSpill(g Grouping) (spill Cost, partitions int) {
+func (s *Settings) hashSpill(g Grouping) Cost {
 	entry, memory := g.HashEntrySize(g.Width), s.HashMemory()
 	if g.Groups*entry <= memory {
-		return Cost{}, 0
+		return Cost{}
 	}
-	partitions = spillPartitions(g.Groups*entry, memory)
+	partitions := spillPartitions(g.Groups*entry, memory)
 	// Each partition needs a page of buffer, and reading needs one more.
 	if buffers := float64(PageSize * (partitions + 1)); memory > 4*buffers {
 		memory -= buffers
@@ -92,7 +96,7 @@ func (s *Settings) hashSpill(g Grouping) (spill Cost, partitions int) {
 	// Its I/O is taken to be twice as dear as a sort's.
 	pages := 2 * passes * Bytes(g.Rows, g.Width) / PageSize
 	writing := pages*s.RandomPageCost + passes*g.Rows*2*s.CPUTupleCost
-	return Cost{writing, writing + pages*s.SeqPageCost}, partitions
+	return Cost{writing, writing + pages*s.SeqPageCost}
 }
 
 // spillPartitions aims for batches that fit with half to spare, with buffers in a quarter of the memory.

@@ -28,8 +28,8 @@ func (st *statement) finish(result *plan.Statement) {
 func (f *finisher) node(n *plan.Node, anyColumns bool) {
 	switch op := n.Op.(type) {
 	case *plan.SubqueryScan:
-		op.Trivial = len(n.Filter) == 0 && (anyColumns && passesColumnsOn(n) || passesAllOn(n, op.Columns))
 		in := n.Inputs[0]
+		op.Trivial = len(n.Filter) == 0 && (anyColumns && passesColumnsOn(n) && !carriesFlag(in) || passesAllOn(n, op.Columns))
 		in.Output = in.Output[:len(op.Columns)]
 	case *plan.Result:
 		if anyColumns && len(n.Inputs) == 1 && op.OneTimeFilter == nil && passesColumnsOn(n) {
@@ -62,6 +62,17 @@ func passesColumnsOn(n *plan.Node) bool {
 		}
 	}
 	return true
+}
+
+// carriesFlag reports whether a node's rows have a SetOp's flag, which is no column of their query.
+func carriesFlag(n *plan.Node) bool {
+	switch n.Op.(type) {
+	case *plan.SetOp:
+		return true
+	case *plan.Sort, *plan.Limit:
+		return carriesFlag(n.Inputs[0])
+	}
+	return false
 }
 
 // passesAllOn reports whether a subquery scan yields exactly its input's rows.
