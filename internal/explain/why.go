@@ -103,10 +103,22 @@ func (r *reasoner) costs(parts []plan.CostPart) array {
 	return list
 }
 
+// remarkOn says how an alternative can have lost without costing more.
+func remarkOn(a plan.Alternative, winner *plan.Node) string {
+	const tie = 1.01
+	switch {
+	case a.TotalCost > winner.TotalCost:
+		return ""
+	case a.TotalCost*tie >= winner.TotalCost:
+		return "  [a tie, within 1%]"
+	}
+	return "  [cheaper alone, but not for the plan above]"
+}
+
 func (r *reasoner) alternatives(beaten []plan.Alternative) array {
 	var list array
 	for _, a := range beaten {
-		r.line(1, "%s  (cost=%.2f..%.2f)", a.Summary, a.StartupCost, a.TotalCost)
+		r.line(1, "%s  (cost=%.2f..%.2f)%s", a.Summary, a.StartupCost, a.TotalCost, remarkOn(a, r.n.Source))
 		list = append(list, object{{"Plan", a.Summary}, {"Startup Cost", fixed(a.StartupCost, 2)}, {"Total Cost", fixed(a.TotalCost, 2)}})
 	}
 	return list

@@ -67,8 +67,8 @@ func (l *level) planLeaf(q *querytree.Query, flag querytree.Expr, fraction float
 	s := l.computing(in, l.withFlag(columns, flag), func(*step) (*plan.Node, *layout) {
 		return nodeOver(&plan.SubqueryScan{Scan: scan}, in), columns
 	})
-	s.Order = nil
-	s.add("passing rows on", l.Settings.CPUTupleCost*s.Rows)
+	s.Order, s.Rows = nil, cost.ClampRows(in.Rows)
+	s.add("passing rows on", l.Settings.CPUTupleCost*in.Rows)
 
 	count := groupCount{groups: s.Rows}
 	if flag != nil && !sub.combines && !q.Grouped && len(q.Distinct) == 0 {

@@ -57,6 +57,7 @@ func (s *step) beats(a plan.Alternative) {
 	}
 }
 
+// addReasonsTo completes the reasons of a node that still has the figures of the step that made it.
 func (s *step) addReasonsTo(n *plan.Node) {
 	r := s.reasons
 	if r == nil || r.quiet {
@@ -71,7 +72,13 @@ func (s *step) addReasonsTo(n *plan.Node) {
 		why.Rows.Result(s.Rows)
 	}
 	why.Costs = slices.Concat(why.Costs, r.Costs)
-	why.Beaten = slices.Concat(why.Beaten, r.Beaten)
+	// What this step adds to the node, it would have added to the node's rivals.
+	why.Beaten = slices.Clone(why.Beaten)
+	for i := range why.Beaten {
+		why.Beaten[i].StartupCost += s.Startup - n.StartupCost
+		why.Beaten[i].TotalCost += s.Total - n.TotalCost
+	}
+	why.Beaten = append(why.Beaten, r.Beaten...)
 	for _, contest := range r.contests {
 		why.Beaten = append(why.Beaten, contest.rivalsOf(s)...)
 	}
@@ -132,6 +139,9 @@ func (l *level) countGroups(keys []querytree.Expr, rows float64) groupCount {
 		count.why.Note(selectivity.Arithmetic, "with no keys, all rows form one group")
 	} else {
 		l.recording(count.why, func(e *selectivity.Estimator) { count.groups, _ = e.Groups(keys, rows) })
+	}
+	if l.Why && len(count.why.Parts) == 1 {
+		count.why = count.why.Parts[0]
 	}
 	count.why.Result(count.groups)
 	return count

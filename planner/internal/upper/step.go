@@ -31,8 +31,8 @@ func (s *step) Build(*paths.Path) *plan.Node {
 
 func (s *step) open() (*plan.Node, *layout) {
 	n, visible := s.assemble(s)
-	n.StartupCost, n.TotalCost, n.Rows, n.Width = s.Startup, s.Total, s.Rows, s.Width
 	s.addReasonsTo(n)
+	n.StartupCost, n.TotalCost, n.Rows, n.Width = s.Startup, s.Total, s.Rows, s.Width
 	return n, visible
 }
 

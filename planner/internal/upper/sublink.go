@@ -151,7 +151,7 @@ func keepsRows(n *plan.Node) bool {
 }
 
 func (l *level) materialize(in *plan.Node) *plan.Node {
-	c := l.Settings.Materialize(cost.Input{Cost: cost.Cost{Startup: in.StartupCost, Total: in.TotalCost}, Rows: in.Rows, Width: in.Width})
+	c := l.Settings.Materialize(cost.Input{Cost: cost.Cost{Startup: in.StartupCost, Total: in.TotalCost}, Rows: in.Rows, Width: in.Width}, nil)
 	n := &plan.Node{Op: &plan.Materialize{}, Inputs: []*plan.Node{in}, StartupCost: c.Startup, TotalCost: c.Total, Rows: in.Rows, Width: in.Width}
 	n.InitPlans, in.InitPlans = in.InitPlans, nil
 	for _, b := range in.Output {
