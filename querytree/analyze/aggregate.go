@@ -19,7 +19,7 @@ func checkAggregateForm(node *pg.FuncCall, site *callSite, f *catalog.Function) 
 		fail(site.at, sqlerr.FeatureNotSupported, "aggregates cannot use named arguments")
 	case !ordered && node.AggWithinGroup:
 		fail(site.at, sqlerr.WrongObjectType, "%s is not an ordered-set aggregate, so it cannot have WITHIN GROUP", site.name)
-	case !ordered && direct == 0 && !node.AggStar:
+	case !ordered && len(site.args) == 0 && !node.AggStar:
 		fail(site.at, sqlerr.WrongObjectType, "%s(*) must be used to call a parameterless aggregate function", site.name)
 	case !ordered:
 	case !node.AggWithinGroup:

@@ -126,10 +126,11 @@ func TestWindowsThatAgreeAreOne(t *testing.T) {
 func TestLimits(t *testing.T) {
 	options, _ := withTable()
 	for sql, want := range map[string]sqlerr.Code{
-		"SELECT " + strings.Repeat("(", 40) + "true" + strings.Repeat(" BETWEEN true AND true)", 40): sqlerr.StatementTooComplex,
-		"SELECT 1" + strings.Repeat(", 1", maxTargets):                                               sqlerr.TooManyColumns,
-		"SELECT concat(1" + strings.Repeat(", 1", maxArguments) + ")":                                sqlerr.TooManyArguments,
-		"SELECT FROM t GROUP BY a" + strings.Repeat(", ROLLUP (a)", 13):                              sqlerr.StatementTooComplex,
+		"SELECT " + strings.Repeat("(", 40) + "true" + strings.Repeat(" BETWEEN true AND true)", 40):      sqlerr.StatementTooComplex,
+		"SELECT 1" + strings.Repeat(", 1", maxTargets):                                                    sqlerr.TooManyColumns,
+		"SELECT concat(1" + strings.Repeat(", 1", maxArguments) + ")":                                     sqlerr.TooManyArguments,
+		"SELECT FROM t GROUP BY a" + strings.Repeat(", ROLLUP (a)", 13):                                   sqlerr.StatementTooComplex,
+		"SELECT FROM " + strings.Repeat("(SELECT s a, s b FROM ", 30) + "t s" + strings.Repeat(") s", 30): sqlerr.TooManyColumns,
 		"SELECT $2000000000": sqlerr.UndefinedParameter,
 	} {
 		if _, _, err := Prepare(parse(t, sql), options); err == nil || sqlerr.From(err).Code != want {

@@ -22,10 +22,11 @@ type Options struct {
 	Params []*datum.Type
 }
 
-// The limits on one statement. All but the first two are PostgreSQL's.
+// The limits on one statement. All but the first three are PostgreSQL's.
 const (
 	// maxExpressions stops constructs that repeat an operand, as BETWEEN does, from doubling without end.
 	maxExpressions  = 3_000_000
+	maxNestedFields = 100_000
 	maxRelations    = 20_000
 	maxTargets      = 1664
 	maxJoinColumns  = 32767
@@ -57,6 +58,8 @@ type analyzer struct {
 	wholeRows map[qt.Expr]*rangeName
 	// records makes anonymous row types with the same fields one type.
 	records map[string]*datum.Type
+	// nestedFields counts such a type's fields at all depths, which can double with each subquery.
+	nestedFields map[*datum.Type]int
 
 	// unexpanded are the columns that a star leaves out: a recursive query's own SEARCH and CYCLE columns.
 	unexpanded []qt.Expr
@@ -86,11 +89,12 @@ func run[T any](options Options, work func(*level) T) (result T, err error) {
 	}
 	a := &analyzer{
 		catalog: options.Catalog, path: path, format: options.Format,
-		params:    parameters{types: slices.Clone(options.Params)},
-		origins:   map[qt.ColumnID]origin{},
-		positions: map[qt.Expr]position{},
-		wholeRows: map[qt.Expr]*rangeName{},
-		records:   map[string]*datum.Type{},
+		params:       parameters{types: slices.Clone(options.Params)},
+		origins:      map[qt.ColumnID]origin{},
+		positions:    map[qt.Expr]position{},
+		wholeRows:    map[qt.Expr]*rangeName{},
+		records:      map[string]*datum.Type{},
+		nestedFields: map[*datum.Type]int{},
 	}
 	return work(&level{analyzer: a, query: &qt.Query{}}), nil
 }
@@ -112,7 +116,7 @@ func (a *analyzer) placed(e qt.Expr, at position) qt.Expr {
 	return e
 }
 
-// positionOf returns where an expression's text starts. It walks the tree, so it is for errors only.
+// positionOf returns where an expression's text starts. It walks the whole expression.
 func (a *analyzer) positionOf(e qt.Expr) position {
 	first := nowhere
 	qt.Walk(e, func(e qt.Expr) bool {

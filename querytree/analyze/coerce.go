@@ -226,7 +226,11 @@ func (a *analyzer) readLiteral(literal *qt.Const, c conversion) qt.Expr {
 		typed.Modifier = c.modifier
 	}
 	if !literal.Value.IsNull() {
-		value, err := c.to.Parse(literal.Value.Text(), typed.Modifier, a.format)
+		reader := c.to
+		if isRecord(reader) || isRecordArray(reader) {
+			reader = datum.AnyRecord // which has no input, whatever fields the other values have
+		}
+		value, err := reader.Parse(literal.Value.Text(), typed.Modifier, a.format)
 		if err != nil {
 			raise(a.positionOf(literal), err)
 		}

@@ -37,11 +37,15 @@ func (l *level) operation(node *pg.A_Expr) qt.Expr {
 
 // binary applies an operator to two values, or field by field to a row and a row or a subquery.
 func (l *level) binary(name objectName, left qt.Expr, right *pg.Node, at position) qt.Expr {
-	row := l.writtenRow(left)
-	if link := right.GetSubLink(); row != nil && link.GetSubLinkType() == pg.SubLinkType_EXPR_SUBLINK {
+	// Here, unlike in IN, a cast makes a row one value.
+	isBareRow := l.writtenRow(left) != nil && isAnonymous(left.Type())
+	if link := right.GetSubLink(); isBareRow && link.GetSubLinkType() == pg.SubLinkType_EXPR_SUBLINK {
 		return l.comparingLink(qt.RowLink, name, left, link.Subselect, at)
 	}
-	return l.compareValues(name, left, l.expr(right), at)
+	if isBareRow && right.GetRowExpr() != nil {
+		return l.compareValues(name, left, l.expr(right), at)
+	}
+	return l.applyOperator(name, left, l.expr(right), at)
 }
 
 func (l *level) compareValues(name objectName, left, right qt.Expr, at position) qt.Expr {

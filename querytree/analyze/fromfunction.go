@@ -91,6 +91,9 @@ func (l *level) tableCall(f tableFunction) qt.Expr {
 	call, _ := e.(*qt.Call)
 	hasOutParameters := call != nil && isAnonymous(call.Func.Result)
 	needsDefinitions := isRecord(e.Type()) && !hasOutParameters
+	if len(f.definitions) > 0 {
+		at = locationOf(f.definitions[0])
+	}
 	switch {
 	case len(f.definitions) == 0 && needsDefinitions:
 		fail(at, sqlerr.SyntaxError, `a column definition list is required for functions returning "record"`)

@@ -48,7 +48,7 @@ func (g *groupCheck) visit(e qt.Expr) bool {
 	if g.isKey(e) {
 		return false
 	}
-	if name := g.wholeRows[e]; name != nil && slices.Contains(g.defined, name) && !g.groupedByPrimaryKey(name) {
+	if name := g.wholeRows[e]; name != nil && name.owner == g.level && !g.groupedByPrimaryKey(name) {
 		g.ungrouped(e, name.alias, "*")
 	}
 	switch e := e.(type) {

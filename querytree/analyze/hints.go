@@ -90,14 +90,13 @@ func (l *level) missingColumn(table, column string) *sqlerr.Error {
 	return misses.explain(err, "column")
 }
 
-func invalidReference(table string) *sqlerr.Error {
-	return sqlerr.New(sqlerr.InvalidColumnReference, `invalid reference to FROM-clause entry for table "%s"`, table)
+func invalidReference(code sqlerr.Code, table string) *sqlerr.Error {
+	return sqlerr.New(code, `invalid reference to FROM-clause entry for table "%s"`, table)
 }
 
 func (l *level) missingRange(qualifier []string) *sqlerr.Error {
 	table := qualifier[len(qualifier)-1]
-	unreachable := invalidReference(table)
-	unreachable.Code = sqlerr.UndefinedTable
+	unreachable := invalidReference(sqlerr.UndefinedTable, table)
 	misses := newNearMisses(table)
 	for _, name := range l.everyName() {
 		switch {

@@ -47,6 +47,7 @@ type level struct {
 
 // rangeName is a range entry or a join, as names see it.
 type rangeName struct {
+	owner   *level
 	alias   string
 	columns []namedColumn
 	// relation is set for a table, and renamed if it has an alias.
@@ -150,7 +151,7 @@ func (l *level) nameEntry(entry *qt.RangeEntry, alias *pg.Alias) *rangeName {
 	if alias != nil {
 		entry.Alias = alias.Aliasname
 	}
-	name := &rangeName{alias: entry.Alias, renamed: alias != nil, entry: entry, columns: make([]namedColumn, 0, len(entry.Columns))}
+	name := &rangeName{owner: l, alias: entry.Alias, renamed: alias != nil, entry: entry, columns: make([]namedColumn, 0, len(entry.Columns))}
 	if table, ok := entry.Source.(*qt.TableSource); ok {
 		name.relation, name.tableColumns = table.Relation, entry.Columns
 	}

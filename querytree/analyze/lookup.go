@@ -25,16 +25,21 @@ func Relation(name *pg.RangeVar, options Options) (*catalog.Relation, error) {
 
 // splitName splits [schema.]name.
 func splitName(names []string, at position) (schema, name string) {
-	switch len(names) {
-	case 1:
+	if len(names) == 1 {
 		return "", names[0]
-	case 2:
-		return names[0], names[1]
-	case 3:
+	}
+	if len(names) > 2 {
+		rejectLongName(names, len(names) == 3, at)
+	}
+	return names[0], names[1]
+}
+
+// rejectLongName reports a name that starts with a database, or has more parts still.
+func rejectLongName(names []string, hasDatabase bool, at position) {
+	if hasDatabase {
 		fail(at, sqlerr.FeatureNotSupported, "cross-database references are not implemented: %s", strings.Join(names, "."))
 	}
 	fail(at, sqlerr.SyntaxError, "improper qualified name (too many dotted names): %s", strings.Join(names, "."))
-	return "", ""
 }
 
 func joinName(schema, name string) string {
@@ -76,7 +81,7 @@ func (n objectName) maybeBuiltIn() bool { return slices.Contains(n.schemas, cata
 
 func (a *analyzer) relation(name *pg.RangeVar) *catalog.Relation {
 	if name.Catalogname != "" {
-		splitName([]string{name.Catalogname, name.Schemaname, name.Relname}, name.Location)
+		rejectLongName([]string{name.Catalogname, name.Schemaname, name.Relname}, true, name.Location)
 	}
 	schemas := a.path
 	if name.Schemaname != "" {
@@ -143,7 +148,7 @@ func modifierArgument(t *datum.Type, node *pg.Node, at position) int {
 	if t.Class == datum.ClassOpaque {
 		return 0 // as in geometry(Point, 4326), whose meaning is unknown here
 	}
-	if constant == nil && node.GetColumnRef() == nil {
+	if (constant == nil || constant.Isnull) && node.GetColumnRef() == nil {
 		fail(at, sqlerr.SyntaxError, "type modifiers must be simple constants or identifiers")
 	}
 	text := constant.GetSval().GetSval() + constant.GetFval().GetFval() + strings.Join(stringsOf(node.GetColumnRef().GetFields()), ".")

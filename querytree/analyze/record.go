@@ -59,6 +59,12 @@ func (a *analyzer) recordOf(fields []datum.Field) *datum.Type {
 	if t == nil {
 		t = datum.RecordOf(fields)
 		a.records[key.String()] = t
+		for _, field := range fields {
+			a.nestedFields[t] += 1 + a.nestedFields[field.Type]
+		}
+		if a.nestedFields[t.Array] = a.nestedFields[t]; a.nestedFields[t] > maxNestedFields {
+			fail(nowhere, sqlerr.TooManyColumns, "row exceeds the limit of %d fields, counting those of the rows in it", maxNestedFields)
+		}
 	}
 	return t
 }
@@ -92,7 +98,7 @@ func (a *analyzer) numberedRow(values []qt.Expr) *qt.RowExpr {
 
 // writtenRow returns e if it was written as ROW(…), and otherwise nil.
 func (a *analyzer) writtenRow(e qt.Expr) *qt.RowExpr {
-	if row, ok := e.(*qt.RowExpr); ok && a.wholeRows[e] == nil && isAnonymous(row.Result) {
+	if row, ok := e.(*qt.RowExpr); ok && a.wholeRows[e] == nil {
 		return row
 	}
 	return nil

@@ -27,8 +27,11 @@ func (l *level) setOperation(stmt *pg.SelectStmt) {
 		fail(startOf(stmt.Rarg), sqlerr.SyntaxError, "each %s query must have the same number of columns", source.Kind)
 	}
 	entry := &qt.RangeEntry{Source: source, Columns: l.combinedColumns(left, right, source.Kind.String())}
-	for _, column := range entry.Columns {
+	for i, column := range entry.Columns {
 		if source.Kind != qt.Union || !source.All {
+			if other := right.Targets[i].Expr; column.Type == datum.AnyRecord && isAnonymous(other.Type()) && isAnonymous(left.Targets[i].Expr.Type()) {
+				fail(l.positionOf(other), sqlerr.DatatypeMismatch, "cannot compare dissimilar column types of records in %s", source.Kind)
+			}
 			source.Orderings = append(source.Orderings, l.groupOrdering(column.Ref()))
 		}
 	}
@@ -40,6 +43,9 @@ func (l *level) setOperation(stmt *pg.SelectStmt) {
 		source.Inputs = append(source.Inputs, right)
 	}
 	l.query.From, l.query.Targets = []qt.FromItem{entry}, l.targetsFor(entry.Columns)
+	for i, target := range l.query.Targets {
+		l.placed(target.Expr, l.positionOf(left.Targets[i].Expr))
+	}
 	l.orderSetOperation(entry, stmt.SortClause)
 }
 

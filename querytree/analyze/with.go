@@ -102,7 +102,7 @@ func (t *commonTable) checkRecursiveResult(q *qt.Query) {
 	const unimplemented = "%s in a recursive query is not implemented"
 	switch {
 	case len(q.OrderBy) > 0:
-		fail(t.node.Location, sqlerr.FeatureNotSupported, unimplemented, "ORDER BY")
+		fail(locationOf(t.node.Ctequery.GetSelectStmt().SortClause[0].GetSortBy().Node), sqlerr.FeatureNotSupported, unimplemented, "ORDER BY")
 	case q.Offset != nil:
 		fail(t.owner.positionOf(q.Offset), sqlerr.FeatureNotSupported, unimplemented, "OFFSET")
 	case q.Limit != nil:
@@ -111,7 +111,7 @@ func (t *commonTable) checkRecursiveResult(q *qt.Query) {
 	for i, first := range t.columns {
 		overall := q.Targets[i].Expr
 		if modifier := qt.ModifierOf(overall); overall.Type() != first.Type || modifier != first.Modifier {
-			raise(t.node.Location, sqlerr.New(sqlerr.DatatypeMismatch, `recursive query "%s" column %d has type %s in non-recursive term but type %s overall`,
+			raise(t.owner.positionOf(overall), sqlerr.New(sqlerr.DatatypeMismatch, `recursive query "%s" column %d has type %s in non-recursive term but type %s overall`,
 				t.Name, i+1, first.Type.Describe(first.Modifier), overall.Type().Describe(modifier)).
 				WithHint("Cast the output of the non-recursive term to the correct type."))
 		}
@@ -185,6 +185,8 @@ func (l *level) checkRecursiveReference(t *commonTable, at position) {
 		fail(t.node.Location, sqlerr.InvalidRecursion, `recursive query "%s" must not contain data-modifying statements`, t.Name)
 	case stmt.Op != pg.SetOperation_SETOP_UNION:
 		fail(t.node.Location, sqlerr.InvalidRecursion, `recursive query "%s" does not have the form non-recursive-term UNION [ALL] recursive-term`, t.Name)
+	case t.body.clause == inFromSubquery:
+		bar = "a subquery" // of the union's own WITH
 	case !t.hasColumns:
 		bar = "its non-recursive term"
 	case bar == "":

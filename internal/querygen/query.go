@@ -1,0 +1,135 @@
+package querygen
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// withPrefix starts the names of WITH queries.
+const withPrefix = "w"
+
+// Query returns a SELECT. If ordered is set, the order of its rows is fixed too.
+func (g *Generator) Query() (sql string, ordered bool) {
+	g.startStatement()
+	kinds := g.kinds(4)
+	sql = g.unordered(nil, kinds)
+	if ordered = g.chance(35); ordered {
+		sql += g.totalOrder(len(kinds)) + pick(g, "", g.limit())
+	}
+	return sql, ordered
+}
+
+func (g *Generator) startStatement() {
+	g.aliases, g.budget, g.usedLarge = 0, g.between(1, 6), false
+}
+
+// query returns a query whose columns are c1, c2 and so on. It may read outer.
+func (g *Generator) query(outer scope, kinds []kind) string {
+	sql := g.unordered(outer, kinds)
+	if g.chance(14) {
+		sql += g.totalOrder(len(kinds)) + pick(g, "", g.limit(), g.limit())
+	}
+	return sql
+}
+
+func (g *Generator) totalOrder(columns int) string {
+	order := g.random.Perm(columns)
+	return " ORDER BY " + list(columns, func(i int) string { return fmt.Sprint(order[i]+1, g.direction()) })
+}
+
+func (g *Generator) limit() string {
+	return pick(g, " LIMIT 1", " LIMIT 5", " LIMIT 3 OFFSET 2", " OFFSET 1", " OFFSET 0", " FETCH FIRST 2 ROWS WITH TIES")
+}
+
+func (g *Generator) unordered(outer scope, kinds []kind) string {
+	switch {
+	case g.chance(9) && g.spend():
+		return g.with(outer, kinds)
+	case g.chance(17) && g.spend():
+		operator := pick(g, "UNION", "UNION ALL", "UNION ALL", "INTERSECT", "EXCEPT", "EXCEPT", "INTERSECT ALL", "EXCEPT ALL")
+		return fmt.Sprintf("(%s) %s (%s)", g.query(outer, kinds), operator, g.query(outer, kinds))
+	}
+	return g.selection(outer, kinds)
+}
+
+func (g *Generator) with(outer scope, kinds []kind) string {
+	name, ownKinds := withPrefix+g.alias(), append([]kind{integer}, g.kinds(2)...)
+	var definition string
+	if g.chance(25) {
+		ownKinds = []kind{integer, integer}
+		definition = fmt.Sprintf("RECURSIVE %[1]s (c1, c2) AS (SELECT c1::int, 0 FROM (%[2]s) start %[3]s SELECT t.i, c2 + 1 FROM %[1]s JOIN %[4]s t ON t.id = c1 WHERE c2 < 3)",
+			name, g.query(outer, ownKinds[:1]), pick(g, "UNION", "UNION ALL"), pick(g, g.tables...).name)
+	} else {
+		definition = fmt.Sprintf("%s AS %s(%s)", name, pick(g, "", "", "MATERIALIZED ", "NOT MATERIALIZED "), g.query(outer, ownKinds))
+	}
+	g.relations = append(g.relations, resultOf(name, ownKinds))
+	defer func() { g.relations = g.relations[:len(g.relations)-1] }()
+	return "WITH " + definition + " " + g.selection(outer, kinds)
+}
+
+func (g *Generator) values(s scope, kinds []kind) []value {
+	values := make([]value, len(kinds))
+	for i, k := range kinds {
+		values[i] = value{g.expr(s, k, pick(g, 0, 0, 0, 1, 1, 2)), k}
+	}
+	return values
+}
+
+func (g *Generator) selection(outer scope, kinds []kind) string {
+	clauses, own := g.fromWhere(outer)
+	if g.chance(25) {
+		// What follows has no subqueries, inside which an aggregate of no column would belong to another level.
+		defer func(budget int) { g.budget = budget }(g.budget)
+		g.budget = 0
+		var grouping string
+		grouping, own = g.grouping(outer, own, kinds)
+		clauses += grouping
+	}
+	targets := g.values(slices.Concat(outer, own), kinds)
+	switch i := g.random.IntN(len(kinds)); {
+	case g.chance(12):
+		for i, k := range kinds {
+			if g.chance(50) {
+				targets[i].sql = g.windowCall(own, k, false)
+			}
+		}
+	case g.chance(5):
+		targets[i].sql = g.windowCall(own, kinds[i], true)
+	case g.chance(5) && kinds[i] == integer:
+		targets[i].sql = g.fill(pick(g, "unnest($a)", "generate_series(1, $i % 3)"), own, integer, 0)
+	}
+	columns := list(len(targets), func(i int) string { return fmt.Sprintf("%s AS c%d", targets[i].sql, i+1) })
+	if g.chance(3) {
+		all := list(len(kinds), func(i int) string { return fmt.Sprint(i+1, g.direction()) })
+		return fmt.Sprintf("SELECT * FROM (SELECT DISTINCT ON (1) %s%s ORDER BY %s) firsts", columns, clauses, all)
+	}
+	return "SELECT " + pick(g, "", "", "", "", "", "", "DISTINCT ") + columns + clauses
+}
+
+// grouping returns GROUP BY and HAVING, and the keys and aggregates that the select list may then read.
+func (g *Generator) grouping(outer, own scope, kinds []kind) (string, scope) {
+	var keys scope
+	for range g.between(0, 3) {
+		// A subquery cannot read a key that is an expression.
+		if key := pick(g, own...); !strings.Contains(key.sql, "::") {
+			keys = append(keys, key)
+		}
+	}
+	grouped := slices.Clone(keys)
+	var clauses string
+	if len(keys) > 0 {
+		form := pick(g, "%s", "%s", "%s", "%s", "ROLLUP (%s)", "CUBE (%s)", "GROUPING SETS (%s, ())", keys[0].sql+", ROLLUP (%s)")
+		clauses = " GROUP BY " + fmt.Sprintf(form, listOf(keys))
+	}
+	for _, k := range kinds {
+		grouped = append(grouped, value{g.aggregate(own, k), k})
+	}
+	if len(keys) > 0 && g.chance(15) {
+		grouped = append(grouped, value{"grouping(" + listOf(keys) + ")", integer})
+	}
+	if len(keys) == 0 || g.chance(30) {
+		clauses += " HAVING " + pick(g, "count(*) >= 0", g.condition(slices.Concat(outer, grouped)))
+	}
+	return clauses, grouped
+}

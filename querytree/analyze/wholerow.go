@@ -1,0 +1,80 @@
+package analyze
+
+import (
+	"slices"
+
+	"github.com/qopt/qopt/datum"
+	qt "github.com/qopt/qopt/querytree"
+)
+
+// wholeRow returns a range name's row as one value.
+func (l *level) wholeRow(name *rangeName, at position) qt.Expr {
+	var row qt.Expr
+	switch {
+	case name.scalar:
+		return l.read(name.columns[0], at)
+	case !name.nullable:
+		row = l.rowOf(name, l.readAll(name, at))
+	case name.entry != nil:
+		row = l.carriedRow(name).Ref()
+	default:
+		built := l.rowOf(name, l.readAll(name, at))
+		row = &qt.Case{Whens: []qt.When{{Condition: l.rowExists(name), Result: built}}, Else: qt.NewNull(built.Result)}
+	}
+	l.wholeRows[row] = name
+	return l.placed(row, at)
+}
+
+func (a *analyzer) rowOf(name *rangeName, columns []namedColumn) *qt.RowExpr {
+	row := a.anonymousRow(columns)
+	if name.relation != nil && name.relation.RowType != nil {
+		row.Result = name.relation.RowType
+	} else if t := functionRowType(name.entry); t != nil {
+		row.Result = t
+	}
+	return row
+}
+
+// functionRowType returns the named composite type that is all of a function entry's row, or nil.
+func functionRowType(entry *qt.RangeEntry) *datum.Type {
+	if entry == nil {
+		return nil
+	}
+	source, ok := entry.Source.(*qt.FunctionSource)
+	if !ok || len(source.Calls) > 1 || source.Ordinality {
+		return nil
+	}
+	if t := source.Calls[0].Type().Underlying(); t.Class == datum.ClassComposite && !isAnonymous(t) {
+		return t
+	}
+	return nil
+}
+
+// carriedRow moves an entry into a subquery that adds its row as a column. An outer join then makes
+// that column NULL, whereas a row built above the join would be a row of NULLs.
+func (a *analyzer) carriedRow(name *rangeName) *qt.Column {
+	if name.row != nil {
+		return name.row
+	}
+	outer := name.entry
+	inner := &qt.RangeEntry{Alias: outer.Alias, Columns: slices.Clone(outer.Columns), Source: outer.Source}
+	for i := range inner.Columns {
+		inner.Columns[i].ID = a.ids.Next()
+	}
+	q := a.selectAll(inner)
+	row := a.rowOf(name, mapSlice(q.Targets, func(t qt.Target) namedColumn { return namedColumn{t.Name, t.Expr} }))
+	column := a.columnFor("whole_row", row)
+	q.Targets = append(q.Targets, qt.Target{ID: a.ids.Next(), Name: column.Name, Expr: row})
+	outer.Columns, outer.Source = append(existing(outer.Columns), column), &qt.SubquerySource{Query: q}
+	a.origins[column.ID] = origin{level: name.owner, name: name, column: "*"}
+	name.row = &column
+	return name.row
+}
+
+// rowExists is true unless an outer join has replaced a range name's row by NULLs.
+func (a *analyzer) rowExists(name *rangeName) qt.Expr {
+	if name.entry != nil {
+		return &qt.NullTest{Arg: a.carriedRow(name).Ref(), Not: true}
+	}
+	return qt.OrOf(mapSlice(name.sides, a.rowExists)...)
+}
