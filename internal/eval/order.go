@@ -88,10 +88,10 @@ func (o *Order) Compare(a, b datum.Value) int {
 }
 
 func (o *Order) compareNulls(a, b bool) int {
-	switch {
-	case a == b:
+	switch a {
+	case b:
 		return 0
-	case a == o.NullsFirst:
+	case o.NullsFirst:
 		return -1
 	}
 	return 1

@@ -39,7 +39,7 @@ type ordered struct {
 
 func newOrdered(b *flow.Builder, call *querytree.Aggregate, owner *Accumulator, inner catalog.Accumulator) *ordered {
 	inputs := Inputs(call)
-	types := append(b.CallSite(inputs, nil).Args, datum.Int4)
+	types := slices.Concat(b.CallSite(inputs, nil).Args, []*datum.Type{datum.Int4})
 	groupOrder := eval.NaturalOrder(datum.Int4)
 	o := &ordered{
 		builder: b, call: call, site: b.CallSite(slices.Concat(call.Direct, call.Args), call.Result), owner: owner, inner: inner,

@@ -193,9 +193,14 @@ func (d *division) runPart(lane, part int) (err error) {
 	})
 }
 
-// Recover, when deferred, turns a panic into an error.
+// Recover turns a panic into an error. It must be deferred.
 func Recover(err *error) {
-	if cause := recover(); cause != nil {
+	switch cause := recover().(type) {
+	case nil:
+	case *sqlerr.Error:
+		// A user's comparison or hash has no other way to fail.
+		*err = cause
+	default:
 		*err = sqlerr.Internal("the executor failed: %v", cause).WithDetail("%s", debug.Stack())
 	}
 }

@@ -77,7 +77,8 @@ func (w *window) compute(store *flow.Store) error {
 			return err
 		}
 	}
-	p, starts := &w.partition, append(w.chunks.Starts, int32(store.Len))
+	w.chunks.Starts = append(w.chunks.Starts, int32(store.Len))
+	p, starts := &w.partition, w.chunks.Starts
 	for i := range len(starts) - 1 {
 		p.reset(store.Columns, int(starts[i]), int(starts[i+1]))
 		if w.framed {
