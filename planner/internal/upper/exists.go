@@ -1,6 +1,7 @@
 package upper
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/qopt/qopt/planner/plan"
@@ -57,6 +58,9 @@ func (l *level) planHashedExists(correlated *querytree.SubPlan, q *querytree.Que
 	if call.Test == nil || slices.ContainsFunc(stillOuter, func(ref *querytree.ColumnRef) bool { return l.owns(ref.ID) }) {
 		return nil
 	}
+	if !l.mayPlanAgain() {
+		return nil
+	}
 	sub, err := l.planLevel(keys, request{parent: l})
 	if err != nil {
 		return err
@@ -70,6 +74,15 @@ func (l *level) planHashedExists(correlated *querytree.SubPlan, q *querytree.Que
 		l.hashedForms[correlated.Plan] = call
 	}
 	return nil
+}
+
+// mayPlanAgain limits the second plans of a statement, since nested ones double the work at each depth.
+func (st *statement) mayPlanAgain() bool {
+	const most = 500
+	if st.secondPlans++; st.secondPlans == most+1 {
+		st.Notes = append(st.Notes, fmt.Sprintf("hashing was considered for only %d EXISTS subqueries", most))
+	}
+	return st.secondPlans <= most
 }
 
 // outerSideFirst returns a hashable equality with the side that reads this level on the left, or nil.

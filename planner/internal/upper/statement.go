@@ -15,6 +15,7 @@ type statement struct {
 	subPlans []*plan.SubPlan
 	// hashedForms maps the subplan of a correlated EXISTS to a hashed call that may replace it.
 	hashedForms map[int]*querytree.SubPlan
+	secondPlans int
 	ctes        map[querytree.ColumnID]*commonTable
 
 	// owners has, for each column id of a range entry, the number of its level.
