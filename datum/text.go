@@ -34,7 +34,8 @@ func (t *Type) Parse(text string, modifier Modifier, format *Format) (Value, err
 	return Value{}, sqlerr.New(sqlerr.FeatureNotSupported, "cannot accept a value of type %s", t.Name)
 }
 
-// AppendText appends a value's text form. It appends nothing for NULL.
+// AppendText appends a value's text form. It appends nothing for NULL. It cannot return an error, so for
+// a value nested too deeply to print it panics with a *sqlerr.Error, which a session reports as the statement's.
 func (t *Type) AppendText(dst []byte, v Value, format *Format) []byte {
 	switch {
 	case v.IsNull():

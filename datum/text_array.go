@@ -193,8 +193,14 @@ func appendList(dst []byte, element *Type, values []Value, dimensions []Dimensio
 	return append(dst, '}')
 }
 
+// maxQuotedLength bounds the text of a nested value, whose quotes double at each level.
+const maxQuotedLength = 1 << 24
+
 // appendQuoted writes text in double quotes, with quoteEscape before each of its own.
 func appendQuoted(dst []byte, text string, quoteEscape byte) []byte {
+	if len(text) > maxQuotedLength && strings.Count(text, `"`)+strings.Count(text, `\`) > maxQuotedLength/2 {
+		panic(sqlerr.New(sqlerr.ProgramLimitExceeded, "the text of a nested array or row is too long"))
+	}
 	dst = append(dst, '"')
 	for _, c := range []byte(text) {
 		switch c {

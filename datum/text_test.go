@@ -96,3 +96,17 @@ func TestTypeNames(t *testing.T) {
 		}
 	}
 }
+
+func TestDeepNestingIsRefused(t *testing.T) {
+	defer func() {
+		if err, _ := recover().(*sqlerr.Error); err == nil || err.Code != sqlerr.ProgramLimitExceeded {
+			t.Errorf("got %v", err)
+		}
+	}()
+	of, v := Text, TextValue("a b")
+	for range 40 {
+		of = RecordOf([]Field{{Name: "f", Type: of}})
+		v = ObjectValue(&Record{Type: of, Fields: []Value{v}})
+	}
+	of.Text(v, nil)
+}

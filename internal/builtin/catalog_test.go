@@ -123,6 +123,10 @@ func TestFunctionsMatchPostgreSQL(t *testing.T) {
 		procost, prorows, f(prosupport), provariadic <> 0, pronargdefaults, prokind = 'w' FROM proc`)
 	agree(t, ours, theirs, func(key string) bool {
 		name, _, _ := strings.Cut(key, "(")
+		if name == "textanycat" || name == "anytextcat" {
+			// These cost what PostgreSQL inlines them to.
+			return ours[key] == strings.Replace(theirs[key], " 1 ", " 3 ", 1)
+		}
 		// A name that qopt has must have all its overloads, or a call could resolve to the wrong one.
 		return ownFunctions(key) || len(c.FunctionsNamed(name)) == 0
 	})

@@ -17,8 +17,9 @@ func registerFormatting(r *define.Registry) {
 	joined := define.Raw(func(call *catalog.Call, args []datum.Value) (datum.Value, error) {
 		return datum.TextValue(castToText(call, args, 0) + castToText(call, args, 1)), nil
 	})
-	r.Op("||", "textanycat(text, anynonarray) text stable", joined)
-	r.Op("||", "anytextcat(anynonarray, text) text stable", joined)
+	// PostgreSQL inlines these as an output, an input and a concatenation, and its plans pay for all three.
+	r.Op("||", "textanycat(text, anynonarray) text stable cost=3", joined)
+	r.Op("||", "anytextcat(anynonarray, text) text stable cost=3", joined)
 	r.Func("concat(variadic any) text stable called", define.Raw(func(call *catalog.Call, args []datum.Value) (datum.Value, error) {
 		return concatenate(call, args, 0, ""), nil
 	}))

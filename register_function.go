@@ -1,0 +1,126 @@
+package qopt
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/gofunc"
+	"github.com/qopt/qopt/internal/quote"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+// FunctionOptions are what the planner may assume about a function, as in CREATE FUNCTION.
+type FunctionOptions struct {
+	// Volatility is catalog.Volatile unless set.
+	Volatility catalog.Volatility
+	Leakproof  bool
+	// Cost is that of a call in units of cpu_operator_cost, 1 unless set.
+	// Rows is the size of a returned set, 1000 unless set.
+	Cost, Rows float64
+	// Support names a planner support function.
+	Support string
+	// ArgNames lets calls name the arguments.
+	ArgNames []string
+}
+
+// RegisterFunction adds a Go function, whose types give it its signature. A name may start with a schema and a dot.
+//
+// The Go types are bool, int16, int32, int64 or int, float32, float64, string, []byte, time.Time, datum.Decimal,
+// datum.Interval and those given to RegisterType. A slice is an array. Only a pointer can be NULL: a NULL for
+// any other parameter gives NULL without a call. The function may take a context.Context first, return an error
+// last, and return a set as an iter.Seq[T] or iter.Seq2[T, error]. Several goroutines may call it at once.
+func (db *Database) RegisterFunction(name string, fn any, options FunctionOptions) error {
+	return db.define(name, func(d definition) error {
+		f, err := gofunc.Function(d.name, fn, gofunc.TypesIn(d.env.Catalog))
+		if err != nil {
+			return err
+		}
+		switch {
+		case !(options.Cost >= 0 && options.Rows >= 0):
+			return sqlerr.New(sqlerr.InvalidParameterValue, "Cost and Rows of function %s must be positive", name)
+		case options.Rows > 0 && !f.ReturnsSet:
+			return sqlerr.New(sqlerr.InvalidParameterValue, "Rows is not applicable, since function %s does not return a set", name)
+		case len(options.ArgNames) > len(f.Args):
+			return sqlerr.New(sqlerr.InvalidFunctionDefinition, "function %s has more ArgNames than parameters", name)
+		case options.Support != "" && !db.extensions.registry.HasSupport(options.Support):
+			return sqlerr.New(sqlerr.UndefinedFunction, "support function %s does not exist", options.Support)
+		}
+		f.Volatility, f.Leakproof, f.Support, f.ArgNames = options.Volatility, options.Leakproof, options.Support, options.ArgNames
+		f.Cost, f.Rows = cmp.Or(options.Cost, f.Cost), cmp.Or(options.Rows, f.Rows)
+		return d.putFunction(f)
+	})
+}
+
+// AggregateOptions are the Go functions of an aggregate. Its state is any Go type S, and starts as S's zero value.
+// Arguments and the result are as for RegisterFunction, and each function may also return an error.
+type AggregateOptions struct {
+	// Add is a func(S, args…) S. Rows with a NULL for a parameter that is no pointer are skipped.
+	Add any
+	// Final is a func(S) R that leaves the state as it is. Without it, the state is the result.
+	// The result over no rows is NULL.
+	Final any
+	// Remove, if set, undoes Add, so that a moving window frame takes linear time.
+	// It may return a bool after the state: false has the frame computed afresh.
+	Remove any
+	// Merge, if set, is a func(S, S) S that combines the states of two sets of rows.
+	Merge any
+}
+
+// RegisterAggregate adds an aggregate that is written in Go.
+func (db *Database) RegisterAggregate(name string, options AggregateOptions) error {
+	return db.define(name, func(d definition) error {
+		f, err := gofunc.Aggregate(d.name, gofunc.Steps(options), gofunc.TypesIn(d.env.Catalog))
+		if err != nil {
+			return err
+		}
+		return d.putFunction(f)
+	})
+}
+
+// definition is the registration of one object, which takes effect entirely or not at all.
+type definition struct {
+	*execution
+	schema, name string
+}
+
+func (db *Database) define(qualifiedName string, work func(definition) error) error {
+	return db.NewSession(SessionOptions{}).execute(context.Background(), writes, func(x *execution) error {
+		d := definition{execution: x, schema: x.ddlOptions().CreationSchema, name: qualifiedName}
+		if schema, name, qualified := strings.Cut(qualifiedName, "."); qualified {
+			d.schema, d.name = schema, name
+		}
+		switch {
+		case d.name == "":
+			return sqlerr.New(sqlerr.InvalidName, "an object needs a name")
+		case d.schema == catalog.SystemSchema:
+			return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied to create %s", qualifiedName)
+		case !x.env.Catalog.HasSchema(d.schema):
+			return sqlerr.New(sqlerr.InvalidSchemaName, "schema %q does not exist", d.schema)
+		}
+		return work(d)
+	})
+}
+
+// sqlName returns the name, with a suffix, as SQL writes it.
+func (d definition) sqlName(suffix string) string { return quote.Qualified(d.schema, d.name+suffix) }
+
+// exec runs a statement, so that a definition in Go is checked as one in SQL is.
+func (d definition) exec(sql string) error {
+	node, err := parse(sql)
+	if err == nil {
+		_, err = d.dispatch(node, Statement{Text: sql}, discardedRows{})
+	}
+	return err
+}
+
+func (d definition) putFunction(f *catalog.Function) error {
+	objects := d.env.Catalog
+	if objects.FindFunction([]string{d.schema}, f.Name, f.Args...) != nil {
+		return sqlerr.New(sqlerr.DuplicateFunction, "function %q already exists with same argument types", f.Name)
+	}
+	f.ID, f.Schema = objects.NewID(), d.schema
+	objects.PutFunction(f)
+	return nil
+}
