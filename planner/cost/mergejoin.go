@@ -2,9 +2,8 @@ package cost
 
 import "math"
 
-// MergeInput is a sorted input of a merge join, with the cost of any sort, and the part of it that is read.
-type MergeInput struct {
-	Input
+// MergeRange is the part of a sorted input that a merge join reads.
+type MergeRange struct {
 	// Start is the share of rows before the first match, and End the share read when the other side runs out.
 	Start, End float64
 }
@@ -17,13 +16,19 @@ type MergeSide struct {
 	Rows, Skipped, Read float64
 }
 
-// Side rounds the shares to whole rows, and costs them.
-func (in MergeInput) Side() MergeSide {
-	rows := max(in.Rows, 1)
-	skipped, read := math.RoundToEven(rows*in.Start), ClampRows(rows*in.End)
-	run, start := in.Run(), skipped/rows
-	return MergeSide{in.Startup, run * start, run * (read/rows - start), rows, skipped, read}
+// Of rounds the shares to whole rows of an input, whose cost includes any sort, and costs them.
+func (r MergeRange) Of(input Cost, rows float64) MergeSide {
+	rows = max(rows, 1)
+	if r.Start == 0 && r.End == 1 {
+		return MergeSide{input.Startup, 0, input.Run(), rows, 0, rows}
+	}
+	skipped, read := math.RoundToEven(rows*r.Start), ClampRows(rows*r.End)
+	run, start := input.Run(), skipped/rows
+	return MergeSide{input.Startup, run * start, run * (read/rows - start), rows, skipped, read}
 }
+
+// Total is the cost of all that is read.
+func (s MergeSide) Total() float64 { return s.Start + s.Skipping + s.Reading }
 
 // MergeJoin describes a merge join.
 type MergeJoin struct {
@@ -60,7 +65,7 @@ func (s *Settings) MergeJoin(j *MergeJoin, parts *Parts) (c Cost, materialize bo
 	}
 	skipping := j.Keys.PerRow * (j.Outer.Skipped + j.Inner.Skipped*rereading)
 	comparing := j.Keys.PerRow * ((j.Outer.Read - j.Outer.Skipped) + (j.Inner.Read-j.Inner.Skipped)*rereading)
-	parts.Add("outer side, as far as it is read", j.Outer.Start+j.Outer.Skipping+j.Outer.Reading)
+	parts.Add("outer side, as far as it is read", j.Outer.Total())
 	parts.Add("inner side, as far and as often as it is read", j.Inner.Start+j.Inner.Skipping+innerRun)
 	parts.Add("key comparisons", j.Keys.Startup+skipping+comparing)
 	w := Work{j.Floor().Startup + j.Keys.Startup + skipping, j.Outer.Reading + innerRun + comparing}

@@ -5,6 +5,11 @@ import "math"
 // Sort is the cost of sorting rows, without the cost of producing them. A positive limit says that
 // only so many are wanted.
 func (s *Settings) Sort(rows float64, width int, limit float64) Cost {
+	return s.SortWork(rows, width, limit).Cost()
+}
+
+// SortWork is Sort before it is added up.
+func (s *Settings) SortWork(rows float64, width int, limit float64) Work {
 	inputBytes := Bytes(rows, width)
 	rows = max(rows, 2)
 	wanted, wantedBytes := rows, inputBytes
@@ -23,7 +28,7 @@ func (s *Settings) Sort(rows float64, width int, limit float64) Cost {
 	default:
 		startup = comparison * rows * log2(rows)
 	}
-	return Cost{startup, startup + s.CPUOperatorCost*rows}
+	return Work{startup, s.CPUOperatorCost * rows}
 }
 
 // sortSpill is the cost of writing and reading the runs of an external sort, once for each merge pass.
@@ -40,7 +45,7 @@ func (s *Settings) sortSpill(bytes float64) float64 {
 
 // Sorted is the cost of an input with a Sort on top, and of enable_sort's penalty.
 func (s *Settings) Sorted(input Cost, rows float64, width int, limit float64) Cost {
-	return s.Sort(rows, width, limit).Plus(input.Total + Penalty(s.EnableSort))
+	return s.SortWork(rows, width, limit).After(Penalty(s.EnableSort)).After(input.Total).Cost()
 }
 
 // log2 uses PostgreSQL's 15 digits of ln 2, so that costs agree to the last bit.

@@ -21,6 +21,9 @@ func (p *Parts) Add(name string, cost float64) float64 {
 // PostgreSQL's order, so that results agree to the last bit, and round and tie alike.
 type Work struct{ Startup, Run float64 }
 
+// After returns the work with more done at startup.
+func (w Work) After(startup float64) Work { return Work{w.Startup + startup, w.Run} }
+
 // Cost returns the sum.
 func (w Work) Cost() Cost { return Cost{w.Startup, w.Startup + w.Run} }
 

@@ -193,10 +193,9 @@ func (l *Level) adoptChild(parent, child *source, values map[querytree.ColumnID]
 	}
 	for _, c := range parent.columns {
 		child.kin.outputs = append(child.kin.outputs, values[c.ID])
-		l.eachColumn(values[c.ID], func(c *column) { c.output = true })
+		l.needAtTop(values[c.ID])
 	}
 	child.kin.projection = l.EvalCost(child.kin.outputs...)
-	l.collectColumns(child)
 	l.measureTable(child)
 	parent.children = append(parent.children, child)
 }

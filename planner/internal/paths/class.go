@@ -107,6 +107,16 @@ func (l *Level) addMember(c *class, m *member) {
 	}
 }
 
+func (l *Level) removeLooseMember(gone *member) {
+	isGone := func(m *member) bool { return m == gone }
+	c, members := gone.class, slices.DeleteFunc(gone.class.members, isGone)
+	l.looseMembers = slices.DeleteFunc(l.looseMembers, isGone)
+	c.members, c.sources = nil, nil
+	for _, m := range members {
+		c.adopt(m)
+	}
+}
+
 func newMember(e querytree.Expr, operand *datum.Type, entries relset.Set) member {
 	return member{expr: e, bare: querytree.StripRelabel(e), operand: operand, entries: entries, constant: entries.IsEmpty()}
 }

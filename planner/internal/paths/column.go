@@ -22,6 +22,17 @@ type column struct {
 // neededAbove reports whether a join of these entries has to pass the column on.
 func (c *column) neededAbove(set relset.Set) bool { return c.output || !c.needed.SubsetOf(set) }
 
+// require keeps the column available until some entries are joined or, with output, to the end. A source yields
+// its columns in the order in which they were first required.
+func (c *column) require(until relset.Set, output bool) {
+	s := c.source
+	listed := c.neededAbove(s.set)
+	c.needed, c.output = c.needed.Union(until), c.output || output
+	if !listed && c.neededAbove(s.set) {
+		s.columns = append(s.columns, c)
+	}
+}
+
 // defineColumns registers the columns of a source's entry.
 func (l *Level) defineColumns(s *source) {
 	s.defined = make([]column, 0, len(s.entry.Columns)+1)
@@ -66,7 +77,12 @@ func (l *Level) entriesIn(e querytree.Expr) relset.Set {
 
 // need keeps e's columns available until the entries are joined.
 func (l *Level) need(e querytree.Expr, until relset.Set) {
-	l.eachColumn(e, func(c *column) { c.needed = c.needed.Union(until) })
+	l.eachColumn(e, func(c *column) { c.require(until, false) })
+}
+
+// needAtTop keeps e's columns available above all joins.
+func (l *Level) needAtTop(e querytree.Expr) {
+	l.eachColumn(e, func(c *column) { c.require(relset.Set{}, true) })
 }
 
 // passOn returns the output that yields columns under their own ids.

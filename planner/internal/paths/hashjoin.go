@@ -25,6 +25,12 @@ func (x *pairing) hashJoins() {
 	if quickest != nil {
 		x.hashJoin(quickest, inner)
 	}
+	if x.suppliers.IsEmpty() {
+		if outer != quickest {
+			x.hashJoin(outer, inner)
+		}
+		return
+	}
 	for _, probing := range x.outer.probes {
 		if probing.reads(x.inner) {
 			continue
@@ -39,7 +45,7 @@ func (x *pairing) hashJoins() {
 
 func (x *pairing) hashJoin(outer, inner *Path) {
 	required, wanted := x.requiredBy(outer, inner)
-	if !wanted {
+	if !wanted || required.IsEmpty() && outer.Total+inner.Total > x.ceiling(nil) {
 		return
 	}
 	join := cost.HashJoin{Outer: outer.input(), Inner: inner.input(), Table: x.inner.hashTable(inner), KeyCount: len(x.hashKeys)}
@@ -56,7 +62,7 @@ func (x *pairing) hashJoin(outer, inner *Path) {
 	if inner.step != distinctStep {
 		join.BucketShare, join.TopFrequency = x.bucketShare(buckets)
 	}
-	filter, _ := x.testing(p)
+	filter, _ := x.testing(outer, inner, required)
 	join.Matches, join.Keys = x.matches(x.hashKeys, outer, inner)
 	join.Filter, join.FirstMatch, join.Anti = filter.Minus(join.Keys), x.firstMatch, x.shape.kind == querytree.AntiJoin
 	p.Cost = x.settings.HashJoin(&join, floor, p.parts).Plus(x.methods.penalty(HashJoin, p.parts))

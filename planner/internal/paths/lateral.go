@@ -13,7 +13,7 @@ func (l *Level) findLateralReferences() {
 		}
 		for _, ref := range querytree.LateralColumns(s.entry) {
 			if c := l.columns[ref.ID]; c != nil && c.source != s {
-				c.needed = c.needed.Union(s.set)
+				c.require(s.set, false)
 				s.lateralColumns = append(s.lateralColumns, c)
 				s.directLateral = s.directLateral.Union(c.source.set)
 				l.hasLateral = true

@@ -59,7 +59,7 @@ func NewLevel(statement *Statement, input Input) (*Level, error) {
 		return nil, err
 	}
 	for _, e := range input.Needed {
-		l.eachColumn(e, func(c *column) { c.output = true })
+		l.needAtTop(e)
 	}
 	l.findLateralReferences()
 	l.placeConditions(tree)

@@ -5,7 +5,6 @@ import (
 
 	"github.com/qopt/qopt/planner/cost"
 	"github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/selectivity"
 )
 
 // mergeBuffers hold the keys and orders of the merge join that is being costed.
@@ -17,7 +16,7 @@ type mergeBuffers struct {
 // mergeRange is a clause's estimate of the part of each side that a merge in one direction reads.
 type mergeRange struct {
 	direction *OrderKey
-	selectivity.MergeRange
+	sides     [2]cost.MergeRange
 }
 
 // mergeSorting offers the merge joins that sort both cheapest inputs: one for each key that the order can start with.
@@ -32,7 +31,10 @@ func (x *pairing) mergeSorting() {
 	for leading := range x.preferredOrder() {
 		order := x.orderLedBy(leading)
 		keys := x.keysInOrder(order)
-		x.mergeJoin(outer, inner, keys, order, x.innerOrder(keys, order), leading+1)
+		m := merge{outer: outer, outerOrder: order, order: x.resultOrder(order), leadingKey: leading + 1}
+		if x.prepareMerge(&m, keys, inner) {
+			x.mergeJoin(&m, inner, keys, x.innerOrder(keys, order))
+		}
 	}
 }
 
@@ -122,13 +124,17 @@ func keysWithin(keys []joinKey, inner Order) []joinKey {
 
 // mergeInOrder offers the merge joins that use an outer path as it is: with the cheapest inner path, sorted if
 // need be, and with each inner path that is in order for all or some keys and cheaper than those before.
-func (x *pairing) mergeInOrder(outer, cheapest *Path) {
+func (x *pairing) mergeInOrder(outer, cheapest *Path, order Order) {
 	keys := x.keysInOrder(outer.Order)
 	if len(keys) == 0 && x.shape.kind != querytree.FullJoin || x.keepsInner() && len(keys) != len(x.mergeKeys) {
 		return
 	}
+	m := merge{outer: outer, outerOrder: outer.Order, order: order}
+	if !x.prepareMerge(&m, keys, cheapest) {
+		return
+	}
 	needed := x.innerOrder(keys, outer.Order)
-	x.mergeJoin(outer, cheapest, keys, outer.Order, needed, 0)
+	x.mergeJoin(&m, cheapest, keys, needed)
 	if x.removal == innerSide {
 		return
 	}
@@ -137,21 +143,21 @@ func (x *pairing) mergeInOrder(outer, cheapest *Path) {
 		lowest, quickest = cheapest, cheapest
 	}
 	for n := len(needed); n > 0 && (n == len(needed) || !x.keepsInner()); n-- {
-		order, usable := needed[:n], keys
+		prefix, usable := needed[:n], keys
 		if n < len(needed) {
-			usable = keysWithin(keys, order)
+			usable = keysWithin(keys, prefix)
 		}
-		low, quick := x.inner.sortedBy(order)
+		low, quick := x.inner.sortedBy(prefix)
 		if low == nil {
 			continue
 		}
 		if lowest == nil || byTotal(low, lowest) < 0 {
 			lowest = low
-			x.mergeJoin(outer, low, usable, outer.Order, order, 0)
+			x.mergeJoin(&m, low, usable, prefix)
 		}
 		if quickest == nil || byStartup(quick, quickest) < 0 {
 			if quickest = quick; quick != lowest {
-				x.mergeJoin(outer, quick, usable, outer.Order, order, 0)
+				x.mergeJoin(&m, quick, usable, prefix)
 			}
 		}
 	}
@@ -176,65 +182,87 @@ func (r *Rel) sortedBy(order Order) (lowest, quickest *Path) {
 	return lowest, quickest
 }
 
-// mergeJoin offers one merge join. An input that lacks its order is sorted.
-func (x *pairing) mergeJoin(outer, inner *Path, keys []joinKey, outerOrder, innerOrder Order, leadingKey int) {
-	required, wanted := x.requiredBy(outer, inner)
+// merge is what the merge joins of one outer path in one order share.
+type merge struct {
+	outer *Path
+	// order is the result's.
+	outerOrder, order Order
+	leadingKey        int
+	side              cost.MergeSide
+	// innerRange is the part of the inner side that is read.
+	innerRange cost.MergeRange
+}
+
+// prepareMerge costs the outer side, with a sort if it lacks the order. It returns false if even the inner side's
+// cheapest path, taken as sorted, would be too dear.
+func (x *pairing) prepareMerge(m *merge, keys []joinKey, cheapest *Path) bool {
+	outerRange := cost.MergeRange{End: 1}
+	if m.innerRange = outerRange; len(keys) > 0 {
+		x.limitRanges(keys[0], m.outerOrder[0], &outerRange, &m.innerRange)
+	}
+	sorted := m.outer.Cost
+	if !m.outer.Order.Satisfies(m.outerOrder) {
+		sorted = x.outer.sortCost(m.outer)
+	}
+	m.side = outerRange.Of(sorted, m.outer.Rows)
+	if m.outer.param != nil || cheapest.param != nil {
+		return true
+	}
+	return m.side.Total()+m.innerRange.Of(cost.Cost{Total: cheapest.Total}, cheapest.Rows).Total() <= x.ceiling(m.order)
+}
+
+// mergeJoin offers one merge join. The inner side is sorted if it lacks the order.
+func (x *pairing) mergeJoin(m *merge, inner *Path, keys []joinKey, innerOrder Order) {
+	required, wanted := x.requiredBy(m.outer, inner)
 	if !wanted {
 		return
 	}
-	left, right := cost.MergeInput{Input: outer.input(), End: 1}, cost.MergeInput{Input: inner.input(), End: 1}
-	if len(keys) > 0 {
-		x.limitRanges(keys[0], outerOrder[0], &left, &right)
-	}
-	if !outer.Order.Satisfies(outerOrder) {
-		left.Cost = x.outer.sortCost(outer)
-	}
-	sortsInner := !inner.Order.Satisfies(innerOrder)
+	sorted, sortsInner := inner.Cost, !inner.Order.Satisfies(innerOrder)
 	if sortsInner {
-		right.Cost = x.inner.sortCost(inner)
+		sorted = x.inner.sortCost(inner)
 	}
-	join := cost.MergeJoin{Outer: left.Side(), Inner: right.Side()}
-	p := x.start(&candidate{mergeJoinStep, outer, inner, x.resultOrder(outerOrder), required}, join.Floor())
+	join := cost.MergeJoin{Outer: m.side, Inner: m.innerRange.Of(sorted, inner.Rows)}
+	p := x.start(&candidate{mergeJoinStep, m.outer, inner, m.order, required}, join.Floor())
 	if p == nil {
 		return
 	}
-	if leadingKey > 0 {
+	if m.leadingKey > 0 {
 		p.Order = p.Order.lasting()
 	}
-	filter, tested := x.testing(p)
-	join.Matches, join.Keys = x.matches(keys, outer, inner)
+	filter, tested := x.testing(m.outer, inner, required)
+	join.Matches, join.Keys = x.matches(keys, m.outer, inner)
 	join.Filter, join.InnerWidth = filter.Minus(join.Keys), inner.Width
-	join.NeverBacks, join.OuterUnique = x.firstMatch != nil && tested == len(keys), outer.step == distinctStep
+	join.NeverBacks, join.OuterUnique = x.firstMatch != nil && tested == len(keys), m.outer.step == distinctStep
 	join.InnerSorted, join.InnerBacks = sortsInner, inner.backsUp()
 	p.Cost, p.join.materialized = x.settings.MergeJoin(&join, p.parts)
 	p.Cost = p.Plus(x.methods.penalty(MergeJoin, p.parts))
-	p.join.keys, p.join.leadingKey = uint16(len(keys)), uint16(leadingKey)
+	p.join.keys, p.join.leadingKey = uint16(len(keys)), uint16(m.leadingKey)
 	x.rel.offer(p)
 }
 
 // limitRanges narrows each input to the range of the first key in which the other has values,
 // unless its rows are wanted without a match too.
-func (x *pairing) limitRanges(key joinKey, direction *OrderKey, outer, inner *cost.MergeInput) {
+func (x *pairing) limitRanges(key joinKey, direction *OrderKey, outer, inner *cost.MergeRange) {
 	kind := x.shape.kind
 	if kind == querytree.FullJoin || key.nullsEqual {
 		return
 	}
-	r := x.mergeRangeOf(key.clause, direction)
-	ranges := [2][2]float64{{r.LeftStart, r.LeftEnd}, {r.RightStart, r.RightEnd}}
+	sides := x.mergeRanges(key.clause, direction)
 	if kind != querytree.LeftJoin && kind != querytree.AntiJoin {
-		outer.Start, outer.End = ranges[key.outer][0], ranges[key.outer][1]
+		*outer = sides[key.outer]
 	}
 	if kind != querytree.RightJoin {
-		inner.Start, inner.End = ranges[1-key.outer][0], ranges[1-key.outer][1]
+		*inner = sides[1-key.outer]
 	}
 }
 
-func (l *Level) mergeRangeOf(c *clause, direction *OrderKey) *selectivity.MergeRange {
+func (l *Level) mergeRanges(c *clause, direction *OrderKey) *[2]cost.MergeRange {
 	for i := range c.ranges {
 		if c.ranges[i].direction == direction {
-			return &c.ranges[i].MergeRange
+			return &c.ranges[i].sides
 		}
 	}
-	c.ranges = append(c.ranges, mergeRange{direction, l.estimator.MergeRange(c.expr(), direction.family, direction.descending, direction.nullsFirst)})
-	return &c.ranges[len(c.ranges)-1].MergeRange
+	r := l.estimator.MergeRange(c.expr(), direction.family, direction.descending, direction.nullsFirst)
+	c.ranges = append(c.ranges, mergeRange{direction, [2]cost.MergeRange{{Start: r.LeftStart, End: r.LeftEnd}, {Start: r.RightStart, End: r.RightEnd}}})
+	return &c.ranges[len(c.ranges)-1].sides
 }

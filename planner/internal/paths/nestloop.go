@@ -1,11 +1,8 @@
 package paths
 
 import (
-	"slices"
-
-	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/planner/cost"
-	"github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/planner/relset"
 )
 
 // innerUse is the way that a nested loop runs its inner path again.
@@ -16,6 +13,18 @@ const (
 	materialized
 	memoized
 )
+
+// loopInner is a candidate for the inner side of a nested loop.
+type loopInner struct {
+	path *Path
+	use  innerUse
+	// unmet are the parameters that the outer side does not supply. star says that it does supply others.
+	// A table whose index wants the values of two small ones, as in a star schema, can so get them from two loops.
+	unmet relset.Set
+	star  bool
+	// added is what the loop adds to the cost of any outer path with the relation's usual rows, or 0 if not yet known.
+	added float64
+}
 
 // followOuterPaths offers the joins that keep an outer path's order: nested loops, and merge joins by that order.
 func (x *pairing) followOuterPaths() {
@@ -28,6 +37,7 @@ func (x *pairing) followOuterPaths() {
 	case x.removal == innerSide:
 		inner = x.distinctPath(x.inner, x.special.distinct)
 	}
+	x.listLoops(inner)
 	for _, outer := range x.outer.Paths {
 		if outer.reads(x.inner) || x.removal == outerSide && outer != x.outer.cheapest {
 			continue
@@ -36,120 +46,102 @@ func (x *pairing) followOuterPaths() {
 			outer = x.distinctPath(x.outer, x.special.distinct)
 		}
 		order := x.resultOrder(outer.Order)
-		switch {
-		case x.removal == innerSide:
-			x.nestedLoop(outer, inner, rescanned, order)
-		case !x.keepsInner():
-			x.nestedLoops(outer, inner, order)
-		}
+		x.nestedLoops(outer, order)
 		if inner != nil && x.removal != outerSide {
-			x.mergeInOrder(outer, inner)
+			x.mergeInOrder(outer, inner, order)
 		}
 	}
 }
 
-// nestedLoops tries each inner path that suits a nested loop. cheapest is nil if it needs the outer side's values.
-func (x *pairing) nestedLoops(outer, cheapest *Path, order Order) {
-	for _, inner := range x.inner.probes {
-		x.nestedLoop(outer, inner, rescanned, order)
-		if inner.param != nil && x.memoizes(inner) {
-			x.nestedLoop(outer, inner, memoized, order)
+// listLoops finds the inner paths that suit a nested loop. cheapest is nil if it needs the outer side's values.
+func (x *pairing) listLoops(cheapest *Path) {
+	x.loops = x.loops[:0]
+	switch {
+	case x.keepsInner():
+	case x.removal == innerSide:
+		x.listLoop(cheapest, rescanned)
+	default:
+		for _, inner := range x.inner.probes {
+			x.listLoop(inner, rescanned)
+			if inner.param != nil && x.memoizes(inner) {
+				x.listLoop(inner, memoized)
+			}
 		}
-	}
-	if cheapest != nil && x.settings.EnableMaterial && !cheapest.Rescannable() {
-		x.nestedLoop(outer, cheapest, materialized, order)
+		if cheapest != nil && x.settings.EnableMaterial && !cheapest.Rescannable() {
+			x.listLoop(cheapest, materialized)
+		}
 	}
 }
 
-func (x *pairing) nestedLoop(outer, inner *Path, use innerUse, order Order) {
-	c := candidate{step: nestedLoopStep, outer: outer, inner: inner, order: order}
-	c.required = outer.required().Union(inner.required().Minus(x.outer.set))
-	// A table whose index wants the values of two small ones, as in a star schema, can get them from two loops.
-	star := inner.reads(x.outer) && !inner.param.outer.SubsetOf(x.outer.set)
-	if !c.required.IsEmpty() && !star && !c.required.Overlaps(x.suppliers) {
+func (x *pairing) listLoop(inner *Path, use innerUse) {
+	loop := loopInner{path: inner, use: use}
+	if inner.param != nil {
+		loop.unmet = inner.param.outer.Minus(x.outer.set)
+		loop.star = !loop.unmet.IsEmpty() && inner.reads(x.outer)
+		if !loop.unmet.IsEmpty() && !loop.star && x.suppliers.IsEmpty() {
+			return
+		}
+	}
+	x.loops = append(x.loops, loop)
+}
+
+// nestedLoops offers the loops over one outer path.
+func (x *pairing) nestedLoops(outer *Path, order Order) {
+	usual := outer.param == nil && outer.Rows == x.outer.Rows
+	room := x.ceiling(order) - outer.Total
+	for i := range x.loops {
+		loop := &x.loops[i]
+		if usual && loop.unmet.IsEmpty() {
+			if loop.added == 0 && loop.path.Startup <= room {
+				join := cost.NestedLoop{Outer: cost.Input{Rows: outer.Rows}}
+				x.describeInner(&join, loop)
+				x.describeTests(&join, loop, outer, relset.Set{})
+				loop.added = x.settings.NestedLoop(&join, join.Floor(), nil).Total
+			}
+			if loop.added > room || loop.path.Startup > room {
+				continue
+			}
+		}
+		x.nestedLoop(outer, loop, order)
+		room = x.ceiling(order) - outer.Total
+	}
+}
+
+func (x *pairing) nestedLoop(outer *Path, loop *loopInner, order Order) {
+	c := candidate{nestedLoopStep, outer, loop.path, order, outer.required().Union(loop.unmet)}
+	if !c.required.IsEmpty() && !loop.star && !c.required.Overlaps(x.suppliers) {
 		return
 	}
-	join := cost.NestedLoop{Outer: outer.input(), Inner: inner.input(), FirstMatch: x.firstMatch}
-	switch use {
-	case rescanned:
-		join.Rescan = inner.rescan(x.settings)
-	case materialized:
-		join.Inner.Cost, join.Rescan = x.settings.Materialize(join.Inner, nil), x.settings.Replay(join.Inner, x.settings.CPUOperatorCost)
-	case memoized:
-		join.Rescan = x.settings.MemoizeRescan(join.Inner, outer.Rows, inner.param.cache.among(outer.Rows))
-		join.Inner.Cost = inner.Plus(x.settings.CPUTupleCost)
-	}
+	join := cost.NestedLoop{Outer: outer.input()}
+	x.describeInner(&join, loop)
 	floor := join.Floor()
 	p := x.start(&c, floor)
 	if p == nil {
 		return
 	}
-	var tested int
-	join.Filter, tested = x.testing(p)
-	join.Indexed = tested == 0 && use == rescanned && inner.indexed
-	p.join.materialized, p.join.memoized = use == materialized, use == memoized
+	x.describeTests(&join, loop, outer, c.required)
+	p.join.materialized, p.join.memoized = loop.use == materialized, loop.use == memoized
 	p.Cost = x.settings.NestedLoop(&join, floor, p.parts).Plus(x.methods.penalty(NestedLoop, p.parts))
 	x.rel.offer(p)
 }
 
-// cacheKeys are the values on which a parameterized scan's rows depend.
-type cacheKeys struct {
-	// exprs is nil if the rows cannot be cached.
-	exprs []querytree.Expr
-	// binary says that values which are equal but not identical may give different rows.
-	binary bool
-	// distinct is the number of different keys among any number of calls, or 0 if that is a guess.
-	distinct float64
+// describeInner fills in the cost of the inner side's first and later runs.
+func (x *pairing) describeInner(join *cost.NestedLoop, loop *loopInner) {
+	inner := loop.path
+	join.Inner, join.FirstMatch = inner.input(), x.firstMatch
+	switch loop.use {
+	case rescanned:
+		join.Rescan = inner.rescan(x.settings)
+	case materialized:
+		join.Inner.Cost, join.Rescan = x.settings.Materialize(join.Inner, nil), x.settings.Replay(join.Inner, x.settings.CPUOperatorCost)
+	case memoized:
+		join.Rescan = x.settings.MemoizeRescan(join.Inner, join.Outer.Rows, inner.param.cache.among(join.Outer.Rows))
+		join.Inner.Cost = inner.Plus(x.settings.CPUTupleCost)
+	}
 }
 
-// among returns the number of different keys in so many calls. Without statistics, all are taken to differ.
-func (k *cacheKeys) among(calls float64) float64 {
-	if k.distinct == 0 {
-		return calls
-	}
-	return min(k.distinct, cost.ClampRows(calls))
-}
-
-// memoizes reports whether a cache may be put on a parameterized inner path. An entry is of use only when it is
-// complete, so a join that stops at the first match must know that there is no second.
-func (x *pairing) memoizes(inner *Path) bool {
-	s, param := x.inner.source, inner.param
-	if s == nil || !x.methods.has(Memoize) || x.outer.Rows < 2 || !param.outer.Overlaps(x.outer.set) && s.lateralColumns == nil {
-		return false
-	}
-	if x.firstMatch != nil && (!x.shape.innerUnique || len(param.clauses) < len(x.clauses)) {
-		return false
-	}
-	if param.cache == nil {
-		param.cache = x.findCacheKeys(s, param)
-	}
-	return param.cache.exprs != nil && all(param.clauses, func(c *clause) bool { return c.reads.Minus(s.set).SubsetOf(x.outer.set) })
-}
-
-func (l *Level) findCacheKeys(s *source, param *parameterization) *cacheKeys {
-	const anyNumber = 1e100
-	inherited := s.appends && (s.table == nil || s.table.Kind != catalog.PartitionedTable)
-	volatile := func(c *clause) bool { return isVolatile(c.expr()) }
-	if inherited || s.empty || slices.ContainsFunc(scanClauses(s.restrictions, param), volatile) {
-		return &cacheKeys{}
-	}
-	keys := &cacheKeys{binary: s.lateralColumns != nil}
-	for _, c := range param.clauses {
-		side, ok := c.sideIn(param.outer, s.set)
-		if !ok || c.nullsEqual {
-			return &cacheKeys{}
-		}
-		keys.exprs, keys.binary = append(keys.exprs, c.sides[side].expr), keys.binary || !c.hashable
-	}
-	for _, c := range s.lateralColumns {
-		keys.exprs = append(keys.exprs, c.Ref())
-	}
-	hashable := func(e querytree.Expr) bool { return l.catalog.DefaultClass(e.Type(), catalog.Hash) != nil }
-	if keys.exprs == nil || !all(keys.exprs, hashable) {
-		return &cacheKeys{}
-	}
-	if groups, guessed := l.estimator.Groups(keys.exprs, anyNumber); !guessed {
-		keys.distinct = groups
-	}
-	return keys
+// describeTests fills in what the loop itself has to test.
+func (x *pairing) describeTests(join *cost.NestedLoop, loop *loopInner, outer *Path, required relset.Set) {
+	filter, tested := x.testing(outer, loop.path, required)
+	join.Filter, join.Indexed = filter, tested == 0 && loop.use == rescanned && loop.path.indexed
 }

@@ -63,6 +63,10 @@ func (p *placer) carryConstants(key outerKey) bool {
 		merged, ok := m.bare.(*querytree.Coalesce)
 		if ok && m.class.hasFamily(key.families[0].ID) && querytree.EqualLists(merged.Args, []querytree.Expr{key.sides[0].expr, key.sides[1].expr}) {
 			left, right := p.restrictSide(key.clause, 0, m.class), p.restrictSide(key.clause, 1, m.class)
+			if left && right {
+				// Every joined row now has the constant on one side at least.
+				p.removeLooseMember(m)
+			}
 			return left && right
 		}
 	}

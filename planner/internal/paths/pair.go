@@ -1,6 +1,7 @@
 package paths
 
 import (
+	"math"
 	"slices"
 
 	"github.com/qopt/qopt/planner/cost"
@@ -56,6 +57,7 @@ type pairing struct {
 	equalities, mergeKeys, hashKeys []joinKey
 	mergesAll                       bool
 	merging                         mergeBuffers
+	loops                           []loopInner
 }
 
 // removal says which side of a semi join has its duplicates removed, to make it an inner join.
@@ -251,6 +253,19 @@ func (x *pairing) requiredBy(outer, inner *Path) (relset.Set, bool) {
 	return required, required.Overlaps(x.suppliers)
 }
 
+// ceiling returns a total cost above which a join without parameters is sure to lose, if it has no more than this order.
+// Candidates above it are dropped before any work is spent on them, which changes no result.
+func (x *pairing) ceiling(order Order) float64 {
+	if !x.rel.ConsiderStartup && !x.statement.Why {
+		for _, p := range x.rel.Paths {
+			if p.param == nil && p.Order.Satisfies(order) {
+				return p.Total * (fuzz * roundingFuzz)
+			}
+		}
+	}
+	return math.Inf(1)
+}
+
 // candidate is a join of two paths that is yet to be costed in full.
 type candidate struct {
 	step         step
@@ -303,19 +318,19 @@ func (x *pairing) testedClauses(outer, inner *Path, required relset.Set) []*clau
 	return append(x.parameterClauses(x.rel, outer, inner, required), clauses...)
 }
 
-// testing returns the cost and the number of the clauses that a join's path tests.
-func (x *pairing) testing(p *Path) (cost.Eval, int) {
+// testing returns the cost and the number of the clauses that a join of two paths tests.
+func (x *pairing) testing(outer, inner *Path, required relset.Set) (cost.Eval, int) {
 	switch {
-	case p.param != nil:
-		clauses := x.testedClauses(p.outer, p.inner, p.param.outer)
+	case !required.IsEmpty():
+		clauses := x.testedClauses(outer, inner, required)
 		return evalOf(clauses), len(clauses)
-	case p.inner.param == nil:
+	case inner.param == nil:
 		return x.filter, len(x.clauses)
 	}
 	var total cost.Eval
 	n := 0
 	for _, c := range x.clauses {
-		if !p.inner.tests(c) {
+		if !inner.tests(c) {
 			total, n = total.Plus(c.eval), n+1
 		}
 	}

@@ -49,7 +49,7 @@ type Rel struct {
 	probes   []*Path
 	distinct *Path
 	params   []*parameterization
-	sorting  sizedBy[cost.Cost]
+	sorting  sizedBy[cost.Work]
 	hashing  sizedBy[cost.HashTable]
 
 	// derivation and rivals are recorded on request.
@@ -170,9 +170,10 @@ func (r *Rel) offer(p *Path) {
 // sortCost returns the cost of a path with a Sort on top.
 func (r *Rel) sortCost(p *Path) cost.Cost {
 	if !r.sorting.known || r.sorting.rows != p.Rows {
-		r.sorting = sizedBy[cost.Cost]{true, p.Rows, r.level.settings.Sorted(cost.Cost{}, p.Rows, p.Width, 0)}
+		settings := r.level.settings
+		r.sorting = sizedBy[cost.Work]{true, p.Rows, settings.SortWork(p.Rows, p.Width, 0).After(cost.Penalty(settings.EnableSort))}
 	}
-	return r.sorting.value.Plus(p.Total)
+	return r.sorting.value.After(p.Total).Cost()
 }
 
 // hashTable returns the shape of a hash table of a path's rows.

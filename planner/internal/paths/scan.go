@@ -33,10 +33,12 @@ func (l *Level) plainScan(s *source, outer relset.Set) *Path {
 	p := s.newPath(resultStep, param, BuildFunc(buildPlainScan))
 	filter, tuples := evalOf(scanClauses(s.restrictions, param)), s.statistics.Tuples
 	var reading cost.Work
+	var pages float64
 	switch from := s.entry.Source.(type) {
 	case *querytree.TableSource:
 		p.step = seqScanStep
-		reading = cost.Work{Startup: s.methods.penalty(SeqScan, p.parts), Run: p.parts.Add("sequential page reads", l.settings.SeqPageCost*s.size.Pages)}
+		reading.Startup = s.methods.penalty(SeqScan, p.parts)
+		pages = p.parts.Add("sequential page reads", l.settings.SeqPageCost*s.size.Pages)
 	case *querytree.ValuesSource:
 		p.step = valuesScanStep
 		reading.Run = p.parts.Add("rows computed", l.settings.CPUOperatorCost*tuples)
@@ -54,6 +56,7 @@ func (l *Level) plainScan(s *source, outer relset.Set) *Path {
 		}
 	}
 	p.Cost = l.settings.Filter(reading, tuples, filter, p.parts).Cost()
+	p.Total += pages
 	return s.projected(p)
 }
 

@@ -87,16 +87,7 @@ func (l *Level) prepareSource(s *source) {
 	// The inner side of a semi or anti join stops at the first match.
 	s.parameterizedStartup = slices.ContainsFunc(l.specials, func(j *specialJoin) bool { return j.filters() && j.right == s.set })
 	s.applyHint()
-	l.collectColumns(s)
 	l.measureTable(s)
-}
-
-func (l *Level) collectColumns(s *source) {
-	for i := range s.defined {
-		if c := &s.defined[i]; c.neededAbove(s.set) {
-			s.columns = append(s.columns, c)
-		}
-	}
 }
 
 func (l *Level) measureTable(s *source) {
@@ -110,11 +101,8 @@ func (l *Level) measureTable(s *source) {
 // sizeSource estimates a source's rows and width, and plans any query in it.
 func (l *Level) sizeSource(s *source) {
 	from, isTable := s.entry.Source.(*querytree.TableSource)
-	// A query with no FROM keeps its one row in PostgreSQL's estimate, whatever its conditions.
-	fromless := len(l.sources) == 1 && s.entry.Source == nil && s.kin == nil
 	switch {
-	case l.failure() != nil, !fromless && slices.ContainsFunc(s.restrictions, (*clause).isFalse),
-		isTable && slices.Contains(from.Pruned, s.table.ID):
+	case l.failure() != nil, s.contradicted(), isTable && slices.Contains(from.Pruned, s.table.ID):
 		s.markEmpty()
 	case s.appends:
 		l.sizeAppend(s)
@@ -133,6 +121,15 @@ func (l *Level) sizeSource(s *source) {
 	}
 	s.Rows = l.finalRows(&s.Rel, nil)
 	s.statistics.Rows = s.Rows
+}
+
+// contradicted reports whether the source is left out of the plan for a condition that is FALSE. Beside other
+// conditions, or with no FROM at all, PostgreSQL keeps the scan and its estimate under a gate that never opens.
+func (s *source) contradicted() bool {
+	if s.kin == nil && (len(s.restrictions) > 1 || s.entry.Source == nil && len(s.level.sources) == 1) {
+		return false
+	}
+	return slices.ContainsFunc(s.restrictions, (*clause).isFalse)
 }
 
 // countProduced returns the rows of a source that is no table, before its conditions.

@@ -8,8 +8,9 @@ import (
 
 // tidyTree gives every list of the tree at least one entry. An empty list is one row with no columns: beside
 // other items of an inner join it is dropped, and elsewhere it gets an entry with no source.
-func tidyTree(item querytree.FromItem) querytree.FromItem {
-	item = dropEmptyLists(item)
+func tidyTree(item querytree.FromItem) querytree.FromItem { return withEntry(dropEmptyLists(item)) }
+
+func withEntry(item querytree.FromItem) querytree.FromItem {
 	if list, ok := emptyList(item); ok {
 		return &querytree.FromList{Items: []querytree.FromItem{&querytree.RangeEntry{}}, Where: list.Where}
 	}
@@ -22,7 +23,7 @@ func dropEmptyLists(item querytree.FromItem) querytree.FromItem {
 		return innerJoinOf(item.Items, item.Where)
 	case *querytree.Join:
 		if item.Kind != querytree.InnerJoin {
-			return &querytree.Join{Kind: item.Kind, Left: tidyTree(item.Left), Right: tidyTree(item.Right), On: item.On}
+			return tidySpecialJoin(item)
 		}
 		list := innerJoinOf([]querytree.FromItem{item.Left, item.Right}, item.On)
 		if len(list.Items) < 2 {
@@ -31,6 +32,20 @@ func dropEmptyLists(item querytree.FromItem) querytree.FromItem {
 		return &querytree.Join{Left: list.Items[0], Right: list.Items[1], On: list.Where}
 	}
 	return item
+}
+
+// tidySpecialJoin drops a right side of one empty row: a semi join with it is a filter, and a left join nothing.
+func tidySpecialJoin(join *querytree.Join) querytree.FromItem {
+	right := dropEmptyLists(join.Right)
+	if empty, ok := emptyList(right); ok {
+		switch join.Kind {
+		case querytree.SemiJoin:
+			return innerJoinOf([]querytree.FromItem{join.Left}, querytree.AndOf(empty.Where, join.On))
+		case querytree.LeftJoin:
+			return dropEmptyLists(join.Left)
+		}
+	}
+	return &querytree.Join{Kind: join.Kind, Left: tidyTree(join.Left), Right: withEntry(right), On: join.On}
 }
 
 func innerJoinOf(items []querytree.FromItem, where querytree.Expr) *querytree.FromList {
