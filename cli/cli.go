@@ -118,6 +118,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.renderCommand(),
 		a.runCommand(),
 		a.snapshotCommand(),
+		a.shellCommand(),
 	)
 	return root
 }

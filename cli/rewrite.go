@@ -75,16 +75,23 @@ func (a *app) listRules() error {
 }
 
 func rewriteStatement(ctx context.Context, session *qopt.Session, statement qopt.Statement, simplify, withSteps bool) (rewritten, error) {
-	options, sql := qopt.TraceOptions{Until: qopt.Rewritten, Steps: withSteps}, (*qopt.Trace).RewrittenSQL
+	options := qopt.TraceOptions{Until: qopt.Rewritten, Steps: withSteps}
 	if simplify {
-		options.Until, sql = qopt.Simplified, (*qopt.Trace).SimplifiedSQL
+		options.Until = qopt.Simplified
 	}
 	trace, err := traceOrRun(ctx, session, statement, options)
-	result := rewritten{SQL: []string{statement.Text}}
 	if trace == nil {
-		return result, err
+		return rewritten{SQL: []string{statement.Text}}, err
 	}
-	if result.SQL, err = sql(trace); err != nil {
+	return newRewritten(trace, simplify)
+}
+
+func newRewritten(trace *qopt.Trace, simplified bool) (result rewritten, err error) {
+	sql := trace.RewrittenSQL
+	if simplified {
+		sql = trace.SimplifiedSQL
+	}
+	if result.SQL, err = sql(); err != nil {
 		return result, err
 	}
 	steps, err := trace.Steps()

@@ -81,7 +81,7 @@ func relTitle(rel planner.Rel) string {
 func (d *searchDrawing) graph(heading string) *scene.Panel {
 	panel := &scene.Panel{Heading: heading, Network: true}
 	for _, leaf := range d.Leaves[:min(len(d.Leaves), maxBoxes)] {
-		panel.Add(scene.Source, relTitle(leaf), count(leaf.Rows())+" rows")
+		panel.Add(scene.Source, relTitle(leaf), counted(leaf.Rows(), "row"))
 	}
 	edges := slices.DeleteFunc(slices.Clone(d.Edges), func(e planner.Edge) bool { return e.B >= maxBoxes })
 	slices.SortStableFunc(edges, func(a, b planner.Edge) int { return cmp.Compare(a.Selectivity, b.Selectivity) })
@@ -104,12 +104,12 @@ func (d *searchDrawing) graph(heading string) *scene.Panel {
 
 // table draws the winning joins, and beside them by level the cheapest that lost, if the search kept those.
 func (d *searchDrawing) table() *scene.Panel {
-	panel := &scene.Panel{Heading: fmt.Sprintf("Search by %s: %s pairs costed", d.Enumerator, count(float64(d.Pairs)))}
+	panel := &scene.Panel{Heading: fmt.Sprintf("Search by %s: %s costed", d.Enumerator, counted(float64(d.Pairs), "pair"))}
 	boxes := map[planner.Rel]*scene.Box{}
 	var way func(planner.Rel) *scene.Box
 	way = func(rel planner.Rel) *scene.Box {
 		if !d.way[rel] {
-			boxes[rel] = panel.Add(scene.Source, relTitle(rel), count(rel.Rows())+" rows")
+			boxes[rel] = panel.Add(scene.Source, relTitle(rel), counted(rel.Rows(), "row"))
 			return boxes[rel]
 		}
 		boxes[rel] = joinBox(panel, scene.Chosen, rel)
@@ -129,7 +129,7 @@ func (d *searchDrawing) table() *scene.Panel {
 }
 
 func joinBox(panel *scene.Panel, style scene.Style, rel planner.Rel) *scene.Box {
-	box := panel.Add(style, relTitle(rel), count(rel.Rows())+" rows", "cost "+cost(rel.Cost()))
+	box := panel.Add(style, relTitle(rel), counted(rel.Rows(), "row"), "cost "+cost(rel.Cost()))
 	box.Detail = "Joins " + strings.Join(rel.Aliases(), ", ")
 	return box
 }
@@ -143,7 +143,7 @@ func (d *searchDrawing) addLevels(panel *scene.Panel, boxes map[planner.Rel]*sce
 	for size := 2; size < len(levels); size++ {
 		level := levels[size]
 		slices.SortStableFunc(level, func(a, b planner.Rel) int { return cmp.Compare(a.Cost(), b.Cost()) })
-		label := panel.Add(scene.Faded, fmt.Sprint("level ", size), count(float64(len(level)))+" sub-joins")
+		label := panel.Add(scene.Faded, fmt.Sprint("level ", size), counted(float64(len(level)), "sub-join"))
 		line := []*scene.Box{label}
 		for i, rel := range level {
 			if boxes[rel] == nil && i < maxJoinsInLevel {

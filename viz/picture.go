@@ -121,6 +121,13 @@ func count(n float64) string {
 	return digits
 }
 
+func counted(n float64, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return count(n) + " " + noun + "s"
+}
+
 func cost(c float64) string {
 	if c >= 10000 {
 		return count(c)

@@ -197,7 +197,7 @@ func (d *treeDrawing) entry(e *qt.RangeEntry) *scene.Box {
 			shown.add(d.namer, "", call, "")
 		}
 	case *qt.ValuesSource:
-		box.Lines = append(box.Lines, fmt.Sprint(len(source.Rows), " rows"))
+		box.Lines = append(box.Lines, counted(float64(len(source.Rows)), "row"))
 	}
 	box.Lines = append(box.Lines, shown.lines...)
 	d.subqueries(box, shown.exprs)

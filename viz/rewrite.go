@@ -54,7 +54,7 @@ func Rewrite(r Rewriting) *Picture {
 	if len(r.SimplifySteps) > 0 {
 		p.scene.AddRow(stepsPanel("The simplification rules that fired", r.SimplifySteps))
 		for i, q := range firstFew(p, r.Simplified, "queries") {
-			draw("As the planner gets it"+ordinal(i, len(r.Simplified)), q, nil)
+			draw("As the planner gets it, after the set-operation rewrite and simplification"+ordinal(i, len(r.Simplified)), q, nil)
 		}
 	}
 	p.explain(scene.Marked, "brought in by a view or a rule")

@@ -3,7 +3,6 @@
 package script
 
 import (
-	"bytes"
 	"errors"
 	"io"
 
@@ -88,20 +87,3 @@ func (r *Reader) Next() (Statement, error) {
 	return Statement{}, io.EOF
 }
 
-// Complete reports whether text ends outside any statement, so that a shell need not ask for more.
-func Complete(text string) bool {
-	var l lexer
-	open := false
-	for line := range bytes.Lines([]byte(text)) {
-		for line = bytes.TrimSuffix(line, []byte("\n")); len(line) > 0; {
-			kind, size := l.next(line)
-			switch line = line[size:]; kind {
-			case terminator, backslash:
-				l, open = lexer{}, false
-			case sqlToken, colon:
-				open = true
-			}
-		}
-	}
-	return !open && l.commentDepth == 0
-}

@@ -42,7 +42,7 @@ func (p *Panel) skeleton() string {
 	var dot strings.Builder
 	dot.WriteString("digraph {\ngraph [nodesep=0.22, ranksep=0.38, nslimit=8, mclimit=0.5")
 	if p.Network {
-		dot.WriteString(`, layout=neato, overlap=scale, sep="+14", splines=true, start=1, maxiter=400`)
+		dot.WriteString(`, layout=neato, overlap=scale, sep="+22", splines=true, start=1, maxiter=400`)
 	} else if p.Sideways {
 		dot.WriteString(", rankdir=LR, nodesep=0.12")
 	}

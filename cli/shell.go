@@ -1,0 +1,189 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/peterh/liner"
+	"github.com/spf13/cobra"
+
+	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/internal/atomicfile"
+	"github.com/qopt/qopt/internal/script"
+	"github.com/qopt/qopt/internal/textfile"
+)
+
+// shell is an interactive session.
+type shell struct {
+	*app
+	session *qopt.Session
+	flags   *queryFlags
+	timing  bool
+	// pending is the lines of a statement that is not finished, and last the query that ran last.
+	pending, last string
+}
+
+func (a *app) shellCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:     "shell",
+		Short:   "Explore a database in an interactive session",
+		Long:    "Explore a database in an interactive session.\n\n" + shellHelp,
+		Example: "  qopt shell -d shop",
+		Args:    cobra.NoArgs,
+	}
+	flags := &queryFlags{databaseFlags: addDatabaseFlags(command)}
+	command.RunE = func(command *cobra.Command, _ []string) error {
+		a.started = true
+		session, err := a.openSession(command.Context(), flags.databaseFlags)
+		if err != nil {
+			return err
+		}
+		s := &shell{app: a, session: session, flags: flags}
+		if !isTerminal(a.stdin) || !isTerminal(a.stdout) {
+			return s.readPlainly(command.Context())
+		}
+		return s.readWithEditor(command.Context())
+	}
+	return command
+}
+
+// readPlainly takes the same input from a pipe, without prompts.
+func (s *shell) readPlainly(ctx context.Context) error {
+	lines, err := textfile.NewReader(s.stdin, "<stdin>", s.flags.load.Encoding)
+	for err == nil {
+		var line []byte
+		if line, err = lines.Line(); err == nil {
+			_, err = s.accept(ctx, string(line))
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		_, err = s.accept(ctx, ";")
+	}
+	if errors.Is(err, errQuit) {
+		return nil
+	}
+	return err
+}
+
+func (s *shell) readWithEditor(ctx context.Context) error {
+	cooked, err := liner.TerminalMode()
+	if err != nil {
+		return err
+	}
+	editor := liner.NewLiner()
+	defer func() { _ = editor.Close() }() // it only restores the terminal
+	raw, err := liner.TerminalMode()
+	if err != nil {
+		return err
+	}
+	editor.SetCtrlCAborts(true)
+	editor.SetMultiLineMode(true)
+	editor.SetTabCompletionStyle(liner.TabPrints)
+	editor.SetWordCompleter(s.complete)
+	defer s.keepHistory(editor)()
+	fmt.Fprintln(s.stdout, `Type \? for help and \q to leave.`)
+	for {
+		line, err := editor.Prompt(s.prompt())
+		switch {
+		case errors.Is(err, liner.ErrPromptAborted):
+			s.pending = ""
+			continue
+		case errors.Is(err, io.EOF):
+			fmt.Fprintln(s.stdout)
+			return nil
+		case err != nil:
+			return err
+		}
+		// A statement runs with the terminal as it was, so that Ctrl-C is a signal.
+		_ = cooked.ApplyMode()
+		entry, err := s.accept(ctx, line)
+		_ = raw.ApplyMode()
+		if entry != "" {
+			editor.AppendHistory(entry)
+		}
+		if errors.Is(err, errQuit) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+}
+
+func (s *shell) prompt() string {
+	switch {
+	case s.pending != "":
+		return "qopt-> "
+	case s.session.InTransaction():
+		return "qopt=*> "
+	}
+	return "qopt=> "
+}
+
+// keepHistory reads the history file, and returns what writes it. The shell works without one.
+func (s *shell) keepHistory(editor *liner.State) (save func()) {
+	home, err := os.UserHomeDir()
+	if err != nil {
+		return func() {}
+	}
+	path := filepath.Join(home, ".qopt_history")
+	if file, err := os.Open(path); err == nil {
+		_, _ = editor.ReadHistory(file)
+		file.Close()
+	}
+	return func() {
+		if err := atomicfile.Write(path, 0o600, func(w io.Writer) error {
+			_, err := editor.WriteHistory(w)
+			return err
+		}); err != nil {
+			s.printError(err)
+		}
+	}
+}
+
+// accept takes a line, and runs the input if that completes it. It then returns that as one line of history.
+// A statement's failure is printed; the error is one that ends the shell.
+func (s *shell) accept(ctx context.Context, line string) (entry string, err error) {
+	input := s.pending + line + "\n"
+	isCommand := s.pending == "" && strings.HasPrefix(strings.TrimSpace(line), `\`)
+	if s.pending = ""; !isCommand && !script.Complete(input) {
+		s.pending = input
+		return "", nil
+	}
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
+	defer stop()
+	if isCommand {
+		err = s.command(ctx, strings.TrimSpace(line))
+	} else {
+		err = s.each(ctx, input, s.run)
+	}
+	if err != nil && !errors.Is(err, errQuit) {
+		if !errors.Is(err, errReported) {
+			s.printError(err)
+		}
+		err = nil
+	}
+	return script.OneLine(input), cmp.Or(s.flush(), err)
+}
+
+func (s *shell) each(ctx context.Context, sql string, handle func(context.Context, qopt.Statement) error) error {
+	loop := &statementLoop{app: s.app, flags: s.flags, handle: func(statement qopt.Statement) error { return handle(ctx, statement) }}
+	return loop.script(ctx, strings.NewReader(sql), "", "")
+}
+
+func (s *shell) run(ctx context.Context, statement qopt.Statement) error {
+	start := time.Now()
+	s.last = statement.Text
+	err := s.runStatement(ctx, s.session, statement, "table")
+	if s.timing {
+		fmt.Fprintf(s.out, "Time: %.3f ms\n", time.Since(start).Seconds()*1000)
+	}
+	return err
+}

@@ -1,0 +1,78 @@
+package cli
+
+import (
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/quote"
+)
+
+var (
+	shellCommands = strings.Fields(`\d \i \q \render \rewrite \timing \why`)
+	keywords      = strings.Fields(`ALL ALTER ANALYZE AND ANY AS ASC BEGIN BETWEEN BY CASE CAST COMMIT COPY CREATE CROSS DELETE DESC
+		DISTINCT DROP ELSE END EXCEPT EXISTS EXPLAIN FALSE FILTER FROM FULL FUNCTION GROUP HAVING IN INDEX INNER INSERT INSTEAD
+		INTERSECT INTO IS JOIN LATERAL LEFT LIKE LIMIT NOT NULL OFFSET ON OR ORDER OVER PARTITION RECURSIVE RESET RETURNING RIGHT
+		ROLLBACK RULE SELECT SET SHOW STATISTICS TABLE THEN TRUE UNION UPDATE USING VALUES VIEW WHEN WHERE WITH`)
+)
+
+// complete offers the words that the one before the cursor may become. The position is in characters.
+func (s *shell) complete(line string, position int) (head string, completions []string, tail string) {
+	before, tail := string([]rune(line)[:position]), string([]rune(line)[position:])
+	head = strings.TrimRightFunc(before, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune(`_\."`, r) })
+	word, previous := before[len(head):], ""
+	if words := strings.Fields(strings.ToUpper(s.pending + head)); len(words) > 0 {
+		previous = words[len(words)-1]
+	}
+	var candidates []string
+	switch dot := strings.LastIndexByte(word, '.'); {
+	case strings.HasPrefix(word, `\`):
+		candidates = shellCommands
+	case slices.Contains([]string{"SET", "SHOW", "RESET"}, strings.ToUpper(strings.TrimSpace(s.pending+head))):
+		candidates = slices.Collect(maps.Keys(s.session.Settings()))
+	case slices.Contains([]string{"FROM", "JOIN", "INTO", "UPDATE", "TABLE", `\D`}, previous):
+		candidates, _ = s.names("")
+	case dot >= 0:
+		head, word = head+word[:dot+1], word[dot+1:]
+		_, candidates = s.names(s.pending + line)
+	default:
+		tables, columns := s.names(s.pending + line)
+		candidates = slices.Concat(tables, columns, inCaseOf(word, keywords))
+	}
+	for _, candidate := range candidates {
+		if strings.HasPrefix(strings.ToLower(candidate), strings.ToLower(word)) {
+			completions = append(completions, candidate)
+		}
+	}
+	slices.Sort(completions)
+	return head, slices.Compact(completions), tail
+}
+
+// names returns all relations, and the columns of those that the statement mentions, or of all if it mentions none.
+func (s *shell) names(statement string) (tables, columns []string) {
+	relations := slices.Collect(s.session.Catalog().Relations())
+	words := strings.FieldsFunc(strings.ToLower(statement), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' })
+	mentioned := func(r *catalog.Relation) bool { return slices.Contains(words, strings.ToLower(r.Name)) }
+	mentionsAny := slices.ContainsFunc(relations, mentioned)
+	for _, r := range relations {
+		if tables = append(tables, quote.Identifier(r.Name)); r.Schema != "public" {
+			tables = append(tables, quote.Qualified(r.Schema, r.Name))
+		}
+		for _, column := range r.Columns {
+			if !column.Dropped && (!mentionsAny || mentioned(r)) {
+				columns = append(columns, quote.Identifier(column.Name))
+			}
+		}
+	}
+	return tables, columns
+}
+
+// inCaseOf spells keywords in the letter case that the user has begun with.
+func inCaseOf(word string, keywords []string) []string {
+	if word == strings.ToUpper(word) {
+		return keywords
+	}
+	return strings.Fields(strings.ToLower(strings.Join(keywords, " ")))
+}
