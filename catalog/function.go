@@ -38,8 +38,6 @@ type Function struct {
 	Volatility Volatility
 	Strict     bool
 	Leakproof  bool
-	// Writes marks a function in Go that puts changed objects into Env.Catalog.
-	Writes bool
 	// Cost is per call, in units of cpu_operator_cost. Rows is the size of a returned set.
 	Cost, Rows float64
 	// Support names the planner support function, if any.

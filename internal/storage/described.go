@@ -54,7 +54,11 @@ func EstimateIndex(table *catalog.Relation, index *catalog.Index, tuples float64
 	state := shape.state(tuples)
 	if tuples > laidOut {
 		pages := math.Ceil(float64(shape.levels[0].pages) * tuples / laidOut)
-		fanOut := max(2, math.Floor(btreePageSpace*nodeFillFactor/100/float64(size+linePointer)))
+		separator := size
+		if repeats*rowPointer > largestPosting || repeats >= 2 && !deduplicates(index) {
+			separator += wordSize // most pages then end amid the entries of one key
+		}
+		fanOut := max(2, math.Floor(btreePageSpace*nodeFillFactor/100/float64(separator+linePointer)))
 		for state.Pages, state.Height = 1+pages, 0; pages > 1; state.Height++ {
 			pages = math.Ceil(pages / fanOut)
 			state.Pages += pages
