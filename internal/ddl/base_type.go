@@ -37,12 +37,16 @@ func (c *command) createBaseType(stmt *pg.DefineStmt) error {
 	if err != nil {
 		return err
 	}
-	if input.Language != "" || output.Language != "" {
-		c.report("a base type in language "+cmp.Or(input.Language, output.Language), "type %s", name.name)
-		return c.enterType(datum.NewOpaque(name.schema, name.name))
+	if options["default"].given() && !c.Env.Restoring {
+		return sqlerr.Unsupported("a base type's DEFAULT")
+	} else if options["default"].given() {
+		c.report("a base type's DEFAULT", "type %s", name.name)
 	}
 	t, err := c.baseType(shell, input, output, options)
-	if err != nil {
+	if feature := c.lackedFeature(err); feature != "" {
+		c.report(feature, "type %s", name.name)
+		t = datum.NewOpaque(name.schema, name.name)
+	} else if err != nil {
 		return err
 	}
 	return c.enterType(t)
@@ -82,6 +86,9 @@ func (c *command) conversions(shell *datum.Type, options map[string]option) (inp
 var alignments = map[string]int{"char": 1, "bpchar": 1, "int2": 2, "int4": 4, "double": 8, "float8": 8}
 
 func (c *command) baseType(shell *datum.Type, input, output *catalog.Function, options map[string]option) (*datum.Type, error) {
+	if language := cmp.Or(input.Language, output.Language); language != "" {
+		return nil, sqlerr.Unsupported("a base type in language %s", language)
+	}
 	t := *shell
 	t.Class, t.Category = datum.ClassBase, datum.CategoryUser
 	if model := c.convertedType(input.Source, "in"); model != nil {
@@ -107,9 +114,6 @@ func (c *command) baseType(shell *datum.Type, input, output *catalog.Function, o
 	var err error
 	if t.Preferred, err = options["preferred"].boolean(); err != nil {
 		return nil, err
-	}
-	if options["default"].given() || options["element"].given() {
-		return nil, sqlerr.Unsupported("a base type with DEFAULT or ELEMENT")
 	}
 	bindConversions(&t, input, output, c.catalog.Clone())
 	return datum.WithArray(&t), nil

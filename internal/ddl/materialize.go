@@ -94,7 +94,7 @@ func (c *command) fill(table *catalog.Relation, q *querytree.Query) (int, error)
 }
 
 func (c *command) refresh(stmt *pg.RefreshMatViewStmt) error {
-	view, err := c.findRelation(stmt.Relation)
+	view, err := c.findRelation(stmt.Relation, catalog.MaterializedView, catalog.Table)
 	if err != nil {
 		return err
 	}

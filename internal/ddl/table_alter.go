@@ -127,10 +127,12 @@ func (c *command) alterParts(table *catalog.Relation, action *pg.AlterTableCmd, 
 		return c.attachPartition(table, action.Def.GetPartitionCmd())
 	case pg.AlterTableType_AT_DetachPartition:
 		return c.detachPartition(table, action.Def.GetPartitionCmd().Name)
+	case pg.AlterTableType_AT_EnableTrigAll, pg.AlterTableType_AT_DisableTrigAll:
+		return c.disableAllTriggers(table, action.Subtype == pg.AlterTableType_AT_DisableTrigAll)
 	// What is enabled only for replicas does not fire here.
-	case pg.AlterTableType_AT_EnableTrig, pg.AlterTableType_AT_EnableAlwaysTrig, pg.AlterTableType_AT_EnableTrigAll, pg.AlterTableType_AT_EnableTrigUser:
+	case pg.AlterTableType_AT_EnableTrig, pg.AlterTableType_AT_EnableAlwaysTrig, pg.AlterTableType_AT_EnableTrigUser:
 		return c.disableTriggers(table, action.Name, false)
-	case pg.AlterTableType_AT_DisableTrig, pg.AlterTableType_AT_EnableReplicaTrig, pg.AlterTableType_AT_DisableTrigAll, pg.AlterTableType_AT_DisableTrigUser:
+	case pg.AlterTableType_AT_DisableTrig, pg.AlterTableType_AT_EnableReplicaTrig, pg.AlterTableType_AT_DisableTrigUser:
 		return c.disableTriggers(table, action.Name, true)
 	case pg.AlterTableType_AT_EnableRule, pg.AlterTableType_AT_EnableAlwaysRule:
 		return c.editRule(table, action.Name, func(rule *catalog.Rule) { rule.Disabled = false })

@@ -6,6 +6,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/mutate"
 	"github.com/qopt/qopt/sqlerr"
 )
 
@@ -51,8 +52,22 @@ func (c *command) createTrigger(stmt *pg.CreateTrigStmt) error {
 	c.edit(relation.ID, func(r *catalog.Relation) {
 		r.Triggers = append(slices.DeleteFunc(r.Triggers, func(other catalog.Trigger) bool { return other.Name == trigger.Name }), trigger)
 	})
-	c.report("firing a trigger", "trigger %s on %s", trigger.Name, relation.Name)
+	feature := "triggers"
+	if c.realDump() {
+		feature += ", and loads a dump's rows without them"
+	}
+	c.report(feature, "trigger %s on %s", trigger.Name, relation.Name)
 	return nil
+}
+
+// disableAllTriggers turns off or on a table's triggers together with its foreign keys.
+func (c *command) disableAllTriggers(table *catalog.Relation, disabled bool) error {
+	return c.eachMember(table, table.Kind == catalog.PartitionedTable, func(member *catalog.Relation) error {
+		if c.catalog.DropRecord(mutate.KeysDisabled(member)); disabled {
+			c.catalog.PutRecord(mutate.KeysDisabled(member))
+		}
+		return c.disableTriggers(member, "", disabled)
+	})
 }
 
 // disableTriggers turns the named trigger off or on, or all of a table's if name is empty.

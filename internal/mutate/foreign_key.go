@@ -190,6 +190,9 @@ func VerifyForeignKey(env *catalog.Env, relation *catalog.Relation, key *catalog
 // checkNewReferences tests the table's new rows, but not those that kept an old row's key.
 func (t *table) checkNewReferences(key *catalog.ForeignKey) error {
 	s, first := t.statement, t.base.RowCount()
+	if len(t.origins) == 0 || !t.keepsForeignKeys() {
+		return nil
+	}
 	var changed []int32
 	for i, origin := range t.origins {
 		differs := func(position int) bool {

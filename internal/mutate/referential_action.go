@@ -60,7 +60,7 @@ func (s *Statement) linksTo(relation *catalog.Relation) []link {
 // reactToDepartures carries out the actions for the table's departures, and returns those that wait.
 func (t *table) reactToDepartures() (waiting []*vacancy, err error) {
 	departures := t.departures
-	if t.departures = nil; len(departures) == 0 {
+	if t.departures = nil; len(departures) == 0 || !t.keepsForeignKeys() {
 		return nil, nil
 	}
 	for _, l := range t.statement.linksTo(t.relation) {

@@ -45,7 +45,7 @@ func (s *Statement) Target(relation *catalog.Relation, command catalog.Command, 
 			return nil, err
 		}
 	}
-	return target, refuseTriggers(relation, false, command, target.assigned)
+	return target, s.refuseTriggers(relation, false, command, target.assigned)
 }
 
 // Insert adds rows and returns their ids.
