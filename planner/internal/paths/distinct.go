@@ -73,7 +73,10 @@ func (l *Level) distinctPath(r *Rel, d *distinctKeys) *Path {
 	p.Total += l.settings.CPUOperatorCost * r.Rows * float64(len(d.keys))
 	const entryOverhead = 64
 	if fits := float64(r.Width+entryOverhead)*p.Rows <= l.settings.HashMemory(); d.hashable && (fits || !d.sortable) {
-		hashed := l.settings.Aggregate(input.Cost, cost.Grouping{Hashed: true, Keys: len(d.keys), Rows: r.Rows, Groups: p.Rows, Width: r.Width})
+		hashed := l.settings.Aggregate(input.Cost, cost.Grouping{
+			Aggregates: cost.Aggregates{States: l.goal.AggregateStates}, Hashed: true,
+			Keys: len(d.keys), Rows: r.Rows, Groups: p.Rows, Width: r.Width,
+		})
 		if removal.hashed = !d.sortable || hashed.Total < p.Total; removal.hashed {
 			p.Cost = hashed.Cost
 		}

@@ -72,4 +72,7 @@ type Goal struct {
 	Limit float64
 	// Reduces is set if the level groups, aggregates, sorts or removes duplicates, so that Fraction does not reach its subqueries.
 	Reduces bool
+	// AggregateStates counts the level's transition states. PostgreSQL sizes every hash aggregation of the level
+	// by them, even one that only removes a semi join's duplicates.
+	AggregateStates int
 }
