@@ -15,8 +15,7 @@ func (g *grouping) collectCalls(exprs []querytree.Expr) {
 		switch call := e.(type) {
 		case *querytree.Aggregate:
 			if !containsEqual(g.aggregates, e) || isVolatile(e) && !slices.Contains(g.aggregates, e) {
-				g.aggregates = append(g.aggregates, e)
-				g.sortsInputs = g.sortsInputs || call.Distinct != nil || call.OrderBy != nil || call.Func.Aggregate.Kind != catalog.PlainAggregate
+				g.addAggregate(call)
 			}
 		case *querytree.Grouping:
 			if !containsEqual(g.groupings, e) {
@@ -32,23 +31,27 @@ func (g *grouping) collectCalls(exprs []querytree.Expr) {
 	}
 }
 
-// aggregateCosts adds up the calls' costs. Calls that would keep the same state, as sum(x) and avg(x) of a
-// numeric do, pay for it once.
-func (l *level) aggregateCosts(calls []querytree.Expr) cost.Aggregates {
-	var total cost.Aggregates
-	for i, e := range calls {
+func (g *grouping) addAggregate(call *querytree.Aggregate) {
+	g.aggregates = append(g.aggregates, call)
+	g.sortsInputs = g.sortsInputs || call.Distinct != nil || call.OrderBy != nil || call.Func.Aggregate.Kind != catalog.PlainAggregate
+	if !slices.ContainsFunc(g.states, func(other *querytree.Aggregate) bool { return shareState(other, call) }) {
+		g.states = append(g.states, call)
+	}
+}
+
+// aggregateCosts adds up the calls' costs.
+func (l *level) aggregateCosts(g *grouping) cost.Aggregates {
+	total := cost.Aggregates{States: len(g.states)}
+	for _, call := range g.states {
+		total.Space += stateSpace(call)
+		total.Transition = total.Transition.Plus(l.functionCost(call.Func.Aggregate.Transition, nil)).Plus(l.joins.EvalCost(rowInputs(call)...))
+	}
+	for _, e := range g.aggregates {
 		call := e.(*querytree.Aggregate)
-		definition := call.Func.Aggregate
-		if definition.Final != nil {
-			total.Final = total.Final.Plus(l.functionCost(definition.Final, nil))
+		if final := call.Func.Aggregate.Final; final != nil {
+			total.Final = total.Final.Plus(l.functionCost(final, nil))
 		}
 		total.Final = total.Final.Plus(l.joins.EvalCost(call.Direct...))
-		if slices.ContainsFunc(calls[:i], func(other querytree.Expr) bool { return shareState(other.(*querytree.Aggregate), call) }) {
-			continue
-		}
-		total.States++
-		total.Space += stateSpace(call)
-		total.Transition = total.Transition.Plus(l.functionCost(definition.Transition, nil)).Plus(l.joins.EvalCost(rowInputs(call)...))
 	}
 	return total
 }

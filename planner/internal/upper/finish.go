@@ -1,6 +1,8 @@
 package upper
 
 import (
+	"slices"
+
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
 )
@@ -106,7 +108,7 @@ func mergedWhy(lower, upper *plan.Why) *plan.Why {
 		return upper
 	}
 	merged := *lower
-	merged.Costs = append(lower.Costs[:len(lower.Costs):len(lower.Costs)], upper.Costs[1:]...)
+	merged.Costs = slices.Concat(lower.Costs, upper.Costs[1:])
 	return &merged
 }
 

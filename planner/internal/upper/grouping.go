@@ -16,6 +16,8 @@ type grouping struct {
 	sets *groupingSets
 
 	aggregates, groupings []querytree.Expr
+	// states has one call for each transition state. Several may share one, as sum(x) and avg(x) of a numeric do.
+	states []*querytree.Aggregate
 	// sortsInputs is set if an aggregate has DISTINCT or ORDER BY, which hashing does not support.
 	sortsInputs bool
 	costs       cost.Aggregates
@@ -57,7 +59,7 @@ func (l *level) planGrouping(g *grouping, input *stage, out *layout) (*stage, er
 		result.offer(l.emptyGroups(g, out))
 		return result, nil
 	}
-	g.costs = l.aggregateCosts(g.aggregates)
+	g.costs = l.aggregateCosts(g)
 	if g.extremes != nil {
 		result.offer(l.readExtremes(g, out))
 		result.addsInitPlans = true

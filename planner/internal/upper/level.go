@@ -154,6 +154,9 @@ func (l *level) goal(s *selection) paths.Goal {
 	if !q.Grouped && len(q.Distinct) == 0 && len(s.windows) == 0 && !s.returnsSets {
 		goal.Limit = l.bounds.rowsWanted()
 	}
+	if s.grouping != nil {
+		goal.AggregateStates = len(s.grouping.states)
+	}
 	switch {
 	case s.grouping != nil && len(s.grouping.ordering.order) > 0:
 		goal.Order = s.grouping.ordering.order

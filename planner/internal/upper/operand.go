@@ -1,6 +1,7 @@
 package upper
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/qopt/qopt/planner/cost"
@@ -41,7 +42,7 @@ func (l *level) withFlag(columns *layout, flag querytree.Expr) *layout {
 	if flag == nil {
 		return columns
 	}
-	slots := append(columns.slots[:len(columns.slots):len(columns.slots)], namedSlot(0, l.IDs.Next(), flag))
+	slots := append(slices.Clip(columns.slots), namedSlot(0, l.IDs.Next(), flag))
 	return &layout{slots: slots, width: columns.width + flag.Type().Length}
 }
 
