@@ -8,7 +8,9 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/executor"
+	"github.com/qopt/qopt/internal/hints"
 	"github.com/qopt/qopt/planner"
+	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/querytree/analyze"
 	"github.com/qopt/qopt/rewrite"
@@ -193,11 +195,18 @@ func (p *pipeline) simplify(b *Branch) (err error) {
 func (p *pipeline) plan(b *Branch) (err error) {
 	defer stopwatch(&b.PlanTime)()
 	p.branch = b
-	b.Plan, err = planner.Plan(p.env.Context, b.Simplified, planner.Options{
-		Env: p.env, Settings: &p.settings.Costs, Registry: &p.db.extensions.registry, Evaluate: p.evaluate,
-		Joins: p.joinOptions(), Why: p.options.Why,
-	})
+	if comment := hints.Comment(p.trace.SQL); comment != "" {
+		return p.planHinted(b, comment)
+	}
+	b.Plan, err = p.callPlanner(b.Simplified, p.joinOptions())
 	return err
+}
+
+func (p *pipeline) callPlanner(q *querytree.Query, joins planner.JoinOptions) (*plan.Statement, error) {
+	return planner.Plan(p.env.Context, q, planner.Options{
+		Env: p.env, Settings: &p.settings.Costs, Registry: &p.db.extensions.registry, Evaluate: p.evaluate,
+		Joins: joins, Why: p.options.Why,
+	})
 }
 
 func (x *execution) executorOptions() executor.Options {

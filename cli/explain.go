@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -27,10 +28,11 @@ func (a *app) explainCommand() *cobra.Command {
 		Example: `  qopt explain --analyze -d suppliers -c "SELECT * FROM london_suppliers"
   qopt explain --why -d snapshot.json query.sql
   qopt explain -d snapshot.json --vs-db add-index.sql query.sql
+  qopt explain -d snapshot.json --enumerator goo --format sql query.sql
   qopt explain -d shop --vs-set enable_hashjoin=off query.sql`,
 	}
 	f, flags := &explainFlags{queryFlags: addQueryFlags(command), versus: addVersusFlags(command)}, command.Flags()
-	f.format = addChoice(command, "format", "how plans are printed", "text", "json")
+	f.format = addChoice(command, "format", "how plans are printed; sql and hints make PostgreSQL follow them", "text", "json", "sql", "hints")
 	flags.BoolVar(&f.trace.Analyze, "analyze", false, "also run each plan and print what it did; changes are rolled back")
 	flags.BoolVar(&f.trace.Why, "why", false, "derive each estimate and cost, and list the plans that lost")
 	flags.BoolVar(&f.print.Verbose, "verbose", false, "print each node's output")
@@ -69,6 +71,14 @@ func (f *explainFlags) explanation(first, second *qopt.Trace) (string, error) {
 		return qopt.ComparePlans(first, second, left, right, f.print)
 	case f.format.value == "json":
 		return first.ExplainJSON(f.print), nil
+	case f.format.value == "hints":
+		return first.Hints()
+	case f.format.value == "sql":
+		settings, query, err := first.ForcedSQL()
+		if query == "" {
+			return "-- Rules leave nothing to run.", err
+		}
+		return strings.Join(append(settings, query), ";\n") + ";", err
 	}
 	return first.ExplainText(f.print), nil
 }

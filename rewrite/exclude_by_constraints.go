@@ -12,7 +12,15 @@ import (
 //
 //	SELECT FROM parent WHERE a IS NULL
 func excludeByConstraints(s *simplifier, q *qt.Query) *qt.Query {
-	return mapOwnEntries(s.pruneChildren(q, s.violatesConstraints), func(entry *qt.RangeEntry) *qt.RangeEntry {
+	// All children of a table are asked about the same conditions, which may contradict themselves.
+	impossible := map[*qt.Expr]bool{}
+	q = s.pruneChildren(q, func(table *catalog.Relation, columns []qt.Column, conditions []qt.Expr) bool {
+		if _, known := impossible[&conditions[0]]; !known {
+			impossible[&conditions[0]] = s.contradictThemselves(conditions)
+		}
+		return impossible[&conditions[0]] || s.violatesConstraints(table, columns, conditions)
+	})
+	return mapOwnEntries(q, func(entry *qt.RangeEntry) *qt.RangeEntry {
 		if operation, ok := entry.Source.(*qt.SetOpSource); ok && isUnionAll(operation) {
 			return mapEntryQueries(entry, s.excludeArm)
 		}
@@ -26,12 +34,17 @@ func (s *simplifier) excludeArm(q *qt.Query) *qt.Query {
 		return q
 	}
 	table, ok := entry.Source.(*qt.TableSource)
-	if !ok || !s.violatesConstraints(table.Relation, entry.Columns, qt.Conjuncts(q.Where)) {
+	conditions := qt.Conjuncts(q.Where)
+	if !ok || !s.contradictThemselves(conditions) && !s.violatesConstraints(table.Relation, entry.Columns, conditions) {
 		return q
 	}
 	next := *q
 	next.Where = qt.NewBool(false)
 	return &next
+}
+
+func (s *simplifier) contradictThemselves(conditions []qt.Expr) bool {
+	return len(conditions) > 1 && s.contradict(conditions, conditions)
 }
 
 func (s *simplifier) violatesConstraints(table *catalog.Relation, columns []qt.Column, conditions []qt.Expr) bool {

@@ -28,7 +28,8 @@ func (s *simplifier) functionBody(call *qt.Call) *qt.Query {
 	if slices.Contains(in.open, id) && !slices.Contains(in.recursive, id) {
 		in.recursive = append(in.recursive, id)
 	}
-	if s.FunctionBody == nil || slices.Contains(in.recursive, id) || in.spent > maxInlined || len(in.open) > maxNesting {
+	// A SET clause must be in force for the functions that the body calls.
+	if s.FunctionBody == nil || call.Func.SearchPath != nil && call.Func.Body == nil || slices.Contains(in.recursive, id) || in.spent > maxInlined || len(in.open) > maxNesting {
 		return nil
 	}
 	body, err := s.FunctionBody(call)
@@ -108,7 +109,7 @@ func canTakeArguments(body qt.Expr, args []qt.Expr) bool {
 	hasPlaceholder := func(e qt.Expr) bool { return qt.Contains(e, func(e qt.Expr) bool { return is[*qt.Placeholder](e) }) }
 	for i, arg := range args {
 		switch {
-		case uses[i] > 1 && (qt.HasSubLink(arg) || isVolatile(arg) || callCost(arg) > maxRepeatedCost):
+		case uses[i] > 1 && (qt.HasSubLink(arg) || isVolatile(arg) || callCost(arg) > maxRepeatedCost || uses[i]*nodesOf(arg) > maxCopiedNodes):
 			return false
 		case qt.ReturnsSet(arg):
 			return false

@@ -46,50 +46,54 @@ func canPushInto(entry *qt.RangeEntry, condition qt.Expr) bool {
 		return false
 	}
 	if operation, ok := entry.Source.(*qt.SetOpSource); ok {
-		return !qt.HasSubLink(condition) && (isUnionAll(operation) || inputsAccept(operation, indexesRead(entry.Columns, condition)))
+		return !qt.HasSubLink(condition) && (isUnionAll(operation) || inputsAccept(operation, readsOf(entry.Columns, condition)))
 	}
 	source := entry.Source.(*qt.SubquerySource)
 	if source.Barrier && mayLeak(condition) ||
 		qt.HasSubLink(condition) && (source.Query.SetOp() != nil || !subLinksRunOnce(condition, columnsOf(entry))) {
 		return false
 	}
-	return accepts(source.Query, indexesRead(entry.Columns, condition))
+	return accepts(source.Query, readsOf(entry.Columns, condition))
 }
 
-func indexesRead(columns []qt.Column, conditions ...qt.Expr) []int {
-	var indexes []int
-	for _, ref := range qt.FreeColumns(qt.AndOf(conditions...)) {
+// readsOf counts the references of conditions to each of the columns.
+func readsOf(columns []qt.Column, conditions ...qt.Expr) []int {
+	reads := make([]int, len(columns))
+	onRefs(func(ref *qt.ColumnRef) {
 		if i := columnIndex(columns, ref.ID); i >= 0 {
-			indexes = append(indexes, i)
+			reads[i]++
 		}
-	}
-	return indexes
+	}).VisitExpr(qt.AndOf(conditions...))
+	return reads
 }
 
-func inputsAccept(operation *qt.SetOpSource, indexes []int) bool {
-	return operation.Kind != qt.Except && !slices.ContainsFunc(operation.Inputs, func(input *qt.Query) bool { return !accepts(input, indexes) })
+func inputsAccept(operation *qt.SetOpSource, reads []int) bool {
+	return operation.Kind != qt.Except && !slices.ContainsFunc(operation.Inputs, func(input *qt.Query) bool { return !accepts(input, reads) })
 }
 
 // accepts reports whether a condition on some of a query's columns can be tested before its select list.
-func accepts(q *qt.Query, indexes []int) bool {
+func accepts(q *qt.Query, reads []int) bool {
 	if isLimited(q) || q.GroupingSets != nil {
 		return false
 	}
 	if operation := q.SetOp(); operation != nil {
-		return inputsAccept(operation, indexes)
+		return inputsAccept(operation, reads)
 	}
-	return !slices.ContainsFunc(indexes, func(i int) bool {
+	for i, count := range reads {
 		target := q.Targets[i]
 		splitsWindow := func(w *qt.Window) bool { return !hasKey(w.PartitionBy, target.ID) }
-		return isVolatile(target.Expr) || qt.ReturnsSet(target.Expr) || nodesOf(target.Expr) > maxCopiedNodes ||
-			q.DistinctOn && !hasKey(q.Distinct, target.ID) || slices.ContainsFunc(q.Windows, splitsWindow)
-	})
+		if count > 0 && (isVolatile(target.Expr) || qt.ReturnsSet(target.Expr) || count*(nodesOf(target.Expr)-1) > maxCopiedNodes ||
+			q.DistinctOn && !hasKey(q.Distinct, target.ID) || slices.ContainsFunc(q.Windows, splitsWindow)) {
+			return false
+		}
+	}
+	return true
 }
 
 // filtered adds conditions on the columns that stand for a query's targets to that query.
 // An input of a UNION ALL that does not accept them is filtered from outside.
 func (s *simplifier) filtered(q *qt.Query, columns []qt.Column, conditions []qt.Expr) *qt.Query {
-	if !accepts(q, indexesRead(columns, conditions...)) {
+	if !accepts(q, readsOf(columns, conditions...)) {
 		q = qt.SelectAll(s.subqueryEntry(q), s.ids())
 	}
 	values := make(map[qt.ColumnID]qt.Expr, len(columns))

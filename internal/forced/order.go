@@ -1,0 +1,136 @@
+package forced
+
+import (
+	"slices"
+
+	"github.com/qopt/qopt/planner/plan"
+	qt "github.com/qopt/qopt/querytree"
+)
+
+// Order is the way that a plan joins the entries of one query level: a scan, or a join of two Orders.
+type Order struct {
+	// Node is the scan or the join. The scan of a table with children is an Append.
+	Node         *plan.Node
+	Entry        *qt.RangeEntry
+	Outer, Inner *Order
+	// Aliases names the entries below, outer side first.
+	Aliases []string
+}
+
+// Walk visits the order and all below it, inputs first.
+func (o *Order) Walk(visit func(*Order)) {
+	if o.Entry == nil {
+		o.Outer.Walk(visit)
+		o.Inner.Walk(visit)
+	}
+	visit(o)
+}
+
+// Find returns the scan or the join of exactly the named entries, or nil.
+func (o *Order) Find(aliases []string) *Order {
+	if len(aliases) == 0 || len(aliases) > len(o.Aliases) || !o.covers(aliases) {
+		return nil
+	}
+	switch {
+	case len(aliases) == len(o.Aliases):
+		return o
+	case slices.Contains(o.Outer.Aliases, aliases[0]):
+		return o.Outer.Find(aliases)
+	}
+	return o.Inner.Find(aliases)
+}
+
+func (o *Order) covers(aliases []string) bool {
+	return !slices.ContainsFunc(aliases, func(alias string) bool { return !slices.Contains(o.Aliases, alias) })
+}
+
+// Find is Order.Find in whichever of several orders has the entries.
+func Find(orders []*Order, aliases []string) *Order {
+	for _, order := range orders {
+		if found := order.Find(aliases); found != nil {
+			return found
+		}
+	}
+	return nil
+}
+
+// Orders returns the join order of each level of a plan for q, whose aliases must be unique.
+func Orders(q *qt.Query, statement *plan.Statement) []*Order {
+	r := &reader{byColumn: map[qt.ColumnID]*qt.RangeEntry{}, byAlias: map[string]*qt.RangeEntry{}, seen: map[*qt.RangeEntry]bool{}}
+	for _, entry := range Entries(q) {
+		r.byAlias[entry.Alias] = entry
+		for _, column := range entry.Columns {
+			r.byColumn[column.ID] = entry
+		}
+	}
+	r.level(statement.Root)
+	for _, sub := range statement.SubPlans {
+		if sub != nil && sub.Root != nil {
+			r.level(sub.Root)
+		}
+	}
+	return r.orders
+}
+
+type reader struct {
+	byColumn map[qt.ColumnID]*qt.RangeEntry
+	byAlias  map[string]*qt.RangeEntry
+	// seen keeps an entry to one place, though child tables and alternative subplans repeat it.
+	seen   map[*qt.RangeEntry]bool
+	orders []*Order
+}
+
+func (r *reader) level(n *plan.Node) {
+	if order := r.read(n); order != nil {
+		r.orders = append(r.orders, order)
+	}
+}
+
+// read returns nil for a part of the plan that reads no entry.
+func (r *reader) read(n *plan.Node) *Order {
+	switch op := n.Op.(type) {
+	case *plan.NestedLoop, *plan.HashJoin, *plan.MergeJoin:
+		outer, inner := r.read(n.Inputs[0]), r.read(n.Inputs[1])
+		switch {
+		case outer == nil:
+			return inner
+		case inner == nil:
+			return outer
+		}
+		return &Order{Node: n, Outer: outer, Inner: inner, Aliases: slices.Concat(outer.Aliases, inner.Aliases)}
+	case *plan.Modify:
+		return r.read(n.Inputs[0])
+	case *plan.Append:
+		return r.leaf(n, op.Parent, op.Columns)
+	case *plan.MergeAppend:
+		return r.leaf(n, op.Parent, op.Columns)
+	}
+	if scan := n.Scanned(); scan != nil {
+		return r.leaf(n, scan.Alias, scan.Columns)
+	}
+	if len(n.Inputs) == 1 {
+		return r.read(n.Inputs[0])
+	}
+	return r.leaf(n, "", nil)
+}
+
+// leaf finds a scan's entry by a column, and only failing that by the plan's name for it.
+func (r *reader) leaf(n *plan.Node, alias string, columns []qt.Column) *Order {
+	entry := r.byAlias[alias]
+	if i := slices.IndexFunc(columns, func(c qt.Column) bool { return r.byColumn[c.ID] != nil }); i >= 0 {
+		entry = r.byColumn[columns[i].ID]
+	}
+	var order *Order
+	if entry != nil && !r.seen[entry] {
+		order, r.seen[entry] = &Order{Node: n, Entry: entry, Aliases: []string{entry.Alias}}, true
+	}
+	if entry != nil {
+		if _, table := entry.Source.(*qt.TableSource); table {
+			return order
+		}
+	}
+	for _, input := range n.Inputs {
+		r.level(input)
+	}
+	return order
+}
