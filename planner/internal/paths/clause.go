@@ -34,6 +34,8 @@ type clause struct {
 	hashable, nullsEqual bool
 	// derivedFrom is the class that the clause was made from, for a join. Others of that class may replace it.
 	derivedFrom *class
+	// mirror is the same equality with its sides swapped, if that has been made.
+	mirror *clause
 
 	// innerShare and specialShare are its selectivities at inner and at other joins.
 	innerShare, specialShare share

@@ -140,6 +140,10 @@ func (l *Level) joinEquality(left, right *member) *clause {
 		c = l.equality(left, right)
 		c.derivedFrom = left.class
 		left.equalities[right.position] = c
+		if right.equalities != nil && right.equalities[left.position] != nil {
+			c.mirror = right.equalities[left.position]
+			c.mirror.mirror = c
+		}
 	}
 	return c
 }

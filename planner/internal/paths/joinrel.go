@@ -43,7 +43,7 @@ func (l *Level) pairRows(origin joinOrigin, joined relset.Set, why *selectivity.
 
 // furnish readies a join for paths: it gets the columns that are needed above it.
 func (l *Level) furnish(r *Rel, from joinOrigin) {
-	r.furnished, r.ConsiderStartup = true, l.goal.Fraction > 0
+	r.furnished, r.List = true, List{Paths: r.room.paths[:0], ConsiderStartup: l.goal.Fraction > 0}
 	r.columns = make([]*column, 0, len(from.first.columns)+len(from.second.columns))
 	for _, input := range []*Rel{from.first, from.second} {
 		for _, c := range input.columns {

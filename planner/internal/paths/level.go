@@ -42,8 +42,10 @@ type Level struct {
 	pair pairing
 	// spare holds paths that were beaten before anything was built on them.
 	spare []*Path
-	kept  int
-	err   error
+	// discards says that the enumerator throws relations away.
+	discards bool
+	kept     int
+	err      error
 }
 
 // NewLevel places the conditions of a join tree and finds its equivalences.

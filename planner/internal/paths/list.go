@@ -58,7 +58,11 @@ func (l *List) add(p *Path, dropped *[]*Path) bool {
 			}
 		}
 	}
-	l.Paths = slices.Insert(l.Paths, place, p)
+	l.Paths = append(l.Paths, nil)
+	for i := len(l.Paths) - 1; i > place; i-- {
+		l.Paths[i] = l.Paths[i-1]
+	}
+	l.Paths[place] = p
 	return true
 }
 

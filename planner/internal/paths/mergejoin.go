@@ -32,8 +32,11 @@ func (x *pairing) mergeSorting() {
 		order := x.orderLedBy(leading)
 		keys := x.keysInOrder(order)
 		m := merge{outer: outer, outerOrder: order, order: x.resultOrder(order), leadingKey: leading + 1}
-		if x.prepareMerge(&m, keys, inner) {
-			x.mergeJoin(&m, inner, keys, x.innerOrder(keys, order))
+		needed := x.innerOrder(keys, order)
+		left, right := x.outer.inOrder(outer, order), x.inner.inOrder(inner, needed)
+		if outer.param != nil || inner.param != nil || left.Startup+right.Startup <= x.ceiling(m.order) {
+			x.prepareMerge(&m, keys, left)
+			x.mergeJoin(&m, inner, keys, needed)
 		}
 	}
 }
@@ -130,7 +133,10 @@ func (x *pairing) mergeInOrder(outer, cheapest *Path, order Order) {
 		return
 	}
 	m := merge{outer: outer, outerOrder: outer.Order, order: order}
-	if !x.prepareMerge(&m, keys, cheapest) {
+	x.prepareMerge(&m, keys, outer.Cost)
+	// No inner path is read as far for less than the cheapest would be, if it were sorted and had no startup cost.
+	least := m.side.Total() + m.innerRange.Of(cost.Cost{Total: cheapest.Total}, cheapest.Rows).Total()
+	if outer.param == nil && cheapest.param == nil && least > x.ceiling(order) {
 		return
 	}
 	needed := x.innerOrder(keys, outer.Order)
@@ -193,22 +199,13 @@ type merge struct {
 	innerRange cost.MergeRange
 }
 
-// prepareMerge costs the outer side, with a sort if it lacks the order. It returns false if even the inner side's
-// cheapest path, taken as sorted, would be too dear.
-func (x *pairing) prepareMerge(m *merge, keys []joinKey, cheapest *Path) bool {
+// prepareMerge finds the parts of both sides that are read, and costs the outer one.
+func (x *pairing) prepareMerge(m *merge, keys []joinKey, sorted cost.Cost) {
 	outerRange := cost.MergeRange{End: 1}
 	if m.innerRange = outerRange; len(keys) > 0 {
 		x.limitRanges(keys[0], m.outerOrder[0], &outerRange, &m.innerRange)
 	}
-	sorted := m.outer.Cost
-	if !m.outer.Order.Satisfies(m.outerOrder) {
-		sorted = x.outer.sortCost(m.outer)
-	}
 	m.side = outerRange.Of(sorted, m.outer.Rows)
-	if m.outer.param != nil || cheapest.param != nil {
-		return true
-	}
-	return m.side.Total()+m.innerRange.Of(cost.Cost{Total: cheapest.Total}, cheapest.Rows).Total() <= x.ceiling(m.order)
 }
 
 // mergeJoin offers one merge join. The inner side is sorted if it lacks the order.
@@ -217,11 +214,7 @@ func (x *pairing) mergeJoin(m *merge, inner *Path, keys []joinKey, innerOrder Or
 	if !wanted {
 		return
 	}
-	sorted, sortsInner := inner.Cost, !inner.Order.Satisfies(innerOrder)
-	if sortsInner {
-		sorted = x.inner.sortCost(inner)
-	}
-	join := cost.MergeJoin{Outer: m.side, Inner: m.innerRange.Of(sorted, inner.Rows)}
+	join := cost.MergeJoin{Outer: m.side, Inner: m.innerRange.Of(x.inner.inOrder(inner, innerOrder), inner.Rows)}
 	p := x.start(&candidate{mergeJoinStep, m.outer, inner, m.order, required}, join.Floor())
 	if p == nil {
 		return
@@ -233,7 +226,7 @@ func (x *pairing) mergeJoin(m *merge, inner *Path, keys []joinKey, innerOrder Or
 	join.Matches, join.Keys = x.matches(keys, m.outer, inner)
 	join.Filter, join.InnerWidth = filter.Minus(join.Keys), inner.Width
 	join.NeverBacks, join.OuterUnique = x.firstMatch != nil && tested == len(keys), m.outer.step == distinctStep
-	join.InnerSorted, join.InnerBacks = sortsInner, inner.backsUp()
+	join.InnerSorted, join.InnerBacks = !inner.Order.Satisfies(innerOrder), inner.backsUp()
 	p.Cost, p.join.materialized = x.settings.MergeJoin(&join, p.parts)
 	p.Cost = p.Plus(x.methods.penalty(MergeJoin, p.parts))
 	p.join.keys, p.join.leadingKey = uint16(len(keys)), uint16(m.leadingKey)
@@ -257,12 +250,25 @@ func (x *pairing) limitRanges(key joinKey, direction *OrderKey, outer, inner *co
 }
 
 func (l *Level) mergeRanges(c *clause, direction *OrderKey) *[2]cost.MergeRange {
-	for i := range c.ranges {
+	if known := c.knownRanges(direction); known != nil {
+		return known
+	}
+	var sides [2]cost.MergeRange
+	if known := c.mirror.knownRanges(direction); known != nil {
+		sides[0], sides[1] = known[1], known[0]
+	} else {
+		r := l.estimator.MergeRange(c.expr(), direction.family, direction.descending, direction.nullsFirst)
+		sides[0], sides[1] = cost.MergeRange{Start: r.LeftStart, End: r.LeftEnd}, cost.MergeRange{Start: r.RightStart, End: r.RightEnd}
+	}
+	c.ranges = append(c.ranges, mergeRange{direction, sides})
+	return &c.ranges[len(c.ranges)-1].sides
+}
+
+func (c *clause) knownRanges(direction *OrderKey) *[2]cost.MergeRange {
+	for i := 0; c != nil && i < len(c.ranges); i++ {
 		if c.ranges[i].direction == direction {
 			return &c.ranges[i].sides
 		}
 	}
-	r := l.estimator.MergeRange(c.expr(), direction.family, direction.descending, direction.nullsFirst)
-	c.ranges = append(c.ranges, mergeRange{direction, [2]cost.MergeRange{{Start: r.LeftStart, End: r.LeftEnd}, {Start: r.RightStart, End: r.RightEnd}}})
-	return &c.ranges[len(c.ranges)-1].sides
+	return nil
 }

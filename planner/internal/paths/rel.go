@@ -52,6 +52,12 @@ type Rel struct {
 	sorting  sizedBy[cost.Work]
 	hashing  sizedBy[cost.HashTable]
 
+	// room backs the usual few paths and probes, which saves allocating them.
+	room struct {
+		paths  [6]*Path
+		probes [1]*Path
+	}
+
 	// derivation and rivals are recorded on request.
 	derivation *selectivity.Derivation
 	rivals     []rival
@@ -113,7 +119,7 @@ func (r *Rel) choosePaths() {
 	}
 	r.finished, r.distinct = true, nil
 	r.cheapest, r.quickest = r.Cheapest(), r.best(byStartup)
-	r.probes = r.probes[:0]
+	r.probes = r.room.probes[:0]
 	if r.cheapest.param == nil {
 		r.probes = append(r.probes, r.cheapest)
 	}
@@ -136,17 +142,31 @@ func (r *Rel) markEmpty() {
 
 // newPath returns a path to the relation, with no cost yet.
 func (r *Rel) newPath(kind step, param *parameterization, builder Builder) *Path {
-	var p *Path
-	if spare := r.level.spare; len(spare) > 0 {
-		p, r.level.spare = spare[len(spare)-1], spare[:len(spare)-1]
-	} else {
-		p = new(Path)
+	l := r.level
+	if len(l.spare) == 0 {
+		l.stockPaths()
 	}
-	*p = Path{step: kind, rel: r, param: param, Rows: r.Rows, Width: r.Width, Builder: builder, parts: r.level.newParts()}
+	p := l.spare[len(l.spare)-1]
+	l.spare = l.spare[:len(l.spare)-1]
+	*p = Path{}
+	p.step, p.rel, p.param, p.Rows, p.Width, p.Builder, p.parts = kind, r, param, r.Rows, r.Width, builder, l.newParts()
 	if param != nil {
 		p.Rows = param.rows
 	}
 	return p
+}
+
+// stockPaths allocates a slab of paths. A slab would tie a relation that is thrown away to those that are not,
+// so once there are such relations, paths are allocated singly.
+func (l *Level) stockPaths() {
+	size := 8
+	if l.discards {
+		size = 1
+	}
+	slab := make([]Path, size)
+	for i := range slab {
+		l.spare = append(l.spare, &slab[i])
+	}
 }
 
 // offer adds a path to the relation if it is worth keeping. The caller must not use the path afterwards.
@@ -167,8 +187,11 @@ func (r *Rel) offer(p *Path) {
 	}
 }
 
-// sortCost returns the cost of a path with a Sort on top.
-func (r *Rel) sortCost(p *Path) cost.Cost {
+// inOrder returns the cost of a path, with a Sort on top if it lacks an order.
+func (r *Rel) inOrder(p *Path, order Order) cost.Cost {
+	if p.Order.Satisfies(order) {
+		return p.Cost
+	}
 	if !r.sorting.known || r.sorting.rows != p.Rows {
 		settings := r.level.settings
 		r.sorting = sizedBy[cost.Work]{true, p.Rows, settings.SortWork(p.Rows, p.Width, 0).After(cost.Penalty(settings.EnableSort))}

@@ -92,6 +92,7 @@ func (s *Search) Try(a, b *Rel) *Rel {
 	if !ok {
 		return nil
 	}
+	s.level.discards = true
 	return s.extend(s.level.newJoin(origin, a.Leaves.Union(b.Leaves)), origin)
 }
 
