@@ -1,6 +1,8 @@
 package upper
 
 import (
+	"slices"
+
 	"github.com/qopt/qopt/planner/cost"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
@@ -156,16 +158,25 @@ func (l *level) aggregateNode(op plan.Aggregate, g *grouping, in *step) (*plan.N
 	op.Aggregates, visible = in.out.compute(g.aggregates, l.IDs)
 	op.Groupings, visible = visible.compute(g.groupings, l.IDs)
 	for i, e := range g.groupings {
-		// read leaves a constant as it is, and a key may be one.
-		args := make([]querytree.Expr, len(e.(*querytree.Grouping).Args))
-		for j, arg := range e.(*querytree.Grouping).Args {
-			args[j] = in.out.find(arg).ref
-		}
-		op.Groupings[i].Value = &querytree.Grouping{Args: args}
+		op.Groupings[i].Value = &querytree.Grouping{Args: keyRefs(e.(*querytree.Grouping).Args, g.keys, in.out)}
 	}
 	n := nodeOver(&op, in)
 	n.Filter = visible.readAll(g.having.conditions)
 	return n, visible
+}
+
+// keyRefs returns references to the grouping keys that some expressions equal, even constant ones.
+// A column that was dropped from the keys as redundant is read like any other.
+func keyRefs(exprs []querytree.Expr, keys []querytree.SortKey, in *layout) []querytree.Expr {
+	refs := in.readAll(exprs)
+	for i, e := range exprs {
+		for _, key := range slices.Backward(keys) {
+			if s := in.targetSlot(key.Target); querytree.Equal(s.expr, e) {
+				refs[i] = s.ref
+			}
+		}
+	}
+	return refs
 }
 
 // emptyGroups yields a row for each grouping set when there are neither keys nor aggregates, without reading any input.

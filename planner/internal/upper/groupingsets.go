@@ -128,6 +128,10 @@ func (l *level) groupBySets(g *grouping, in *step, out *layout, passes []*rollup
 	why, sortedBefore := s.deriveRows(), false
 	for i, pass := range passes {
 		grouping := cost.Grouping{Aggregates: g.costs, Keys: len(pass.sets[0].keys), Rows: in.Rows, Groups: pass.groups(), Width: in.Width}
+		if op.Strategy == plan.Plain {
+			// PostgreSQL counts one row for any number of empty sets.
+			grouping.Groups = 1
+		}
 		grouping.Mixed = i == 0 && op.Strategy == plan.Mixed
 		grouping.Hashed = pass.hashed && !grouping.Mixed
 		c := l.Settings.Aggregate(cost.Cost{}, grouping)

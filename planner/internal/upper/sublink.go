@@ -13,17 +13,28 @@ import (
 // subLinkPlanner replaces the sublinks of one query level by calls of subplans.
 type subLinkPlanner struct {
 	*level
-	// links and calls pair what has been planned, where equal sublinks must become equal calls.
-	links, calls []querytree.Expr
-	err          error
+	// keyLinks are the sublinks in the grouping keys, each with its call once that is planned. The targets
+	// and HAVING recognize a key by being equal to it, so there equal sublinks must become one call.
+	keyLinks []plannedLink
+	grouped  bool
+	err      error
 }
 
+type plannedLink struct{ link, call querytree.Expr }
+
 func (l *level) planSubLinks(q *querytree.Query) (*querytree.Query, error) {
-	p := &subLinkPlanner{level: l}
-	replace := p.replace
+	p := &subLinkPlanner{level: l, grouped: true}
+	for _, key := range q.GroupBy {
+		querytree.Walk(q.Target(key.Target).Expr, func(e querytree.Expr) bool {
+			if _, ok := e.(*querytree.SubLink); ok {
+				p.keyLinks = append(p.keyLinks, plannedLink{link: e})
+			}
+			return true
+		})
+	}
 	// The targets go first, since EXPLAIN numbers the subplans in the order of their planning.
 	for i, target := range q.Targets {
-		if e := replace(target.Expr); e != target.Expr {
+		if e := p.replace(target.Expr); e != target.Expr {
 			if q == l.source {
 				changed := *q
 				changed.Targets = slices.Clone(q.Targets)
@@ -32,7 +43,11 @@ func (l *level) planSubLinks(q *querytree.Query) (*querytree.Query, error) {
 			q.Targets[i].Expr = e
 		}
 	}
-	return querytree.MapQueryExprs(q, replace), p.err
+	planned := querytree.MapQueryExprs(q, func(e querytree.Expr) querytree.Expr {
+		p.grouped = e == q.Having
+		return p.replace(e)
+	})
+	return planned, p.err
 }
 
 func (p *subLinkPlanner) replace(original querytree.Expr) querytree.Expr {
@@ -45,16 +60,16 @@ func (p *subLinkPlanner) replace(original querytree.Expr) querytree.Expr {
 	if !ok || p.err != nil {
 		return e
 	}
-	// A grouping key is recognized in the other expressions by being equal.
-	if i := slices.IndexFunc(p.links, func(other querytree.Expr) bool { return querytree.Equal(other, original) }); i >= 0 {
-		return p.calls[i]
+	key := slices.IndexFunc(p.keyLinks, func(k plannedLink) bool { return p.grouped && querytree.Equal(k.link, original) })
+	if key >= 0 && p.keyLinks[key].call != nil {
+		return p.keyLinks[key].call
 	}
 	call, err := p.planSubLink(link)
 	if p.err = err; err != nil {
 		return e
 	}
-	if p.source.GroupingSets != nil && !isVolatile(original) {
-		p.links, p.calls = append(p.links, original), append(p.calls, call)
+	if key >= 0 {
+		p.keyLinks[key].call = call
 	}
 	return call
 }
