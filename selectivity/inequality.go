@@ -50,7 +50,9 @@ func (e *Estimator) withinBound(o *Operand, b bound, why *Derivation) float64 {
 	}
 	test := e.comparer(b.op.Function, o.Type, b.valueType)
 	passing, covered := test.commonShare(stats, b.value)
-	why.read(o, "common values cover %s, of which %s pass; null fraction %s", covered, passing, stats.NullFraction)
+	if covered > 0 {
+		why.read(o, "common values cover %s, of which %s pass", covered, passing)
+	}
 	share, ok := e.histogramShare(o, b, why)
 	if !ok {
 		share = why.guess("no histogram for the other values", defaultUnknown)
@@ -61,7 +63,7 @@ func (e *Estimator) withinBound(o *Operand, b bound, why *Derivation) float64 {
 // withCommonValues adds the passing common values to a share of the other values that are not NULL.
 func withCommonValues(stats *catalog.Statistics, share, passing, covered float64, why *Derivation) float64 {
 	fraction := (1-stats.NullFraction-covered)*share + passing
-	why.Note(Arithmetic, "(1 - %s - %s) × %s + %s = %s", stats.NullFraction, covered, share, passing, fraction)
+	why.Note(Arithmetic, "(1 - nulls %s - common %s) × %s + %s = %s", stats.NullFraction, covered, share, passing, fraction)
 	return clamp(fraction)
 }
 

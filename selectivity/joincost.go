@@ -60,8 +60,10 @@ func (e *Estimator) MergeRange(clause querytree.Expr, family *catalog.OperatorFa
 	if descending {
 		before, upTo = catalog.Greater, catalog.GreaterOrEqual
 	}
+	complete := true
 	share := func(side, other *mergeSide, test catalog.Comparison, value datum.Value, unknown float64) float64 {
-		if op := e.options.Catalog.Operator(family.Operator(test, side.declared, other.declared)); op != nil {
+		op := e.options.Catalog.Operator(family.Operator(test, side.declared, other.declared))
+		if complete = complete && op != nil; complete {
 			if fraction := e.withinBound(&side.Operand, bound{op, test, value, other.Type}, nil); fraction != defaultInequality {
 				return fraction
 			}
@@ -70,6 +72,9 @@ func (e *Estimator) MergeRange(clause querytree.Expr, family *catalog.OperatorFa
 	}
 	leftStart, rightStart := share(&left, &right, before, right.first, 0), share(&right, &left, before, left.first, 0)
 	leftEnd, rightEnd := share(&left, &right, upTo, right.last, 1), share(&right, &left, upTo, left.last, 1)
+	if !complete {
+		return whole
+	}
 
 	// Only one input can start late and only one can end early: the stronger estimate is believed.
 	r := whole

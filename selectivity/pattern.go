@@ -71,13 +71,14 @@ func (syntax patternSyntax) estimate(r Request, negate bool) float64 {
 	} else {
 		test := r.comparer(0)
 		fraction = sampled(&operand, &test, text, r.Why, func() float64 {
-			rest := r.Why.guess("the characters after any fixed prefix", p.rest)
 			if p.prefix == "" {
-				return rest
+				return r.Why.guess("by the pattern's characters", p.rest)
 			}
 			prefixed := r.estimator.startsWith(&operand, p.prefix, r.Why)
-			r.Why.Note(Independence, "prefix %s × rest %s = %s", prefixed, rest, prefixed*rest)
-			return prefixed * rest
+			if p.rest < 1 {
+				r.Why.Note(Guess, "prefix %s × %s by the characters after it = %s", prefixed, p.rest, prefixed*p.rest)
+			}
+			return prefixed * p.rest
 		})
 	}
 	if negate {

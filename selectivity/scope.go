@@ -93,35 +93,40 @@ func (r *reach) sole() *Relation {
 
 func (e *Estimator) reachOf(exprs ...querytree.Expr) reach {
 	var r reach
-	e.extendReach(&r, exprs...)
+	for _, expr := range exprs {
+		e.extendReach(&r, expr)
+	}
 	return r
 }
 
-func (e *Estimator) extendReach(r *reach, exprs ...querytree.Expr) {
-	for _, expr := range exprs {
-		// The usual nodes are spelled out because the general traversal allocates.
-		switch expr := expr.(type) {
-		case *querytree.Const:
-		case *querytree.ColumnRef:
-			relation, _ := e.scope.Column(expr.ID)
-			r.add(relation)
-		case *querytree.OpCall:
-			e.extendReach(r, expr.Args...)
-		case *querytree.And:
-			e.extendReach(r, expr.Args...)
-		case *querytree.Or:
-			e.extendReach(r, expr.Args...)
-		case *querytree.Cast:
-			e.extendReach(r, expr.Arg)
-		case *querytree.NullTest:
-			e.extendReach(r, expr.Arg)
-		case *querytree.ArrayTest:
-			e.extendReach(r, expr.Scalar, expr.Array)
-		default:
-			for _, column := range querytree.FreeColumns(expr) {
-				e.extendReach(r, column)
-			}
+func (e *Estimator) extendReach(r *reach, expr querytree.Expr) {
+	// The usual nodes are spelled out because the general traversal allocates.
+	var children []querytree.Expr
+	switch expr := expr.(type) {
+	case *querytree.Const:
+	case *querytree.ColumnRef:
+		relation, _ := e.scope.Column(expr.ID)
+		r.add(relation)
+	case *querytree.OpCall:
+		children = expr.Args
+	case *querytree.And:
+		children = expr.Args
+	case *querytree.Or:
+		children = expr.Args
+	case *querytree.Cast:
+		e.extendReach(r, expr.Arg)
+	case *querytree.NullTest:
+		e.extendReach(r, expr.Arg)
+	case *querytree.ArrayTest:
+		e.extendReach(r, expr.Scalar)
+		e.extendReach(r, expr.Array)
+	default:
+		for _, column := range querytree.FreeColumns(expr) {
+			e.extendReach(r, column)
 		}
+	}
+	for _, child := range children {
+		e.extendReach(r, child)
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/qopt/qopt/catalog"
-	"github.com/qopt/qopt/datum"
 )
 
 // TableSize is a table's estimated present size, without its children.
@@ -60,6 +59,3 @@ func ColumnWidth(table *catalog.Relation, position int, inherited bool) int {
 	column := &table.Columns[position]
 	return column.Type.TypicalWidth(column.Modifier)
 }
-
-// TypeWidth returns the width in bytes that a value of the type is taken to have.
-func TypeWidth(t *datum.Type, modifier datum.Modifier) int { return t.TypicalWidth(modifier) }

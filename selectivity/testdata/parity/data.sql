@@ -23,6 +23,8 @@ SELECT g, CASE WHEN g % 20 > 0 THEN 1 + mix(g, 1) % 30 * (mix(g, 2) % 30) / 30 E
   CASE WHEN g % 9 > 0 THEN (ARRAY['t' || mix(g, 13) % 4, 't' || mix(g, 14) % 12, 'u' || mix(g, 15) % 25])[1:g % 4] END,
   ('k' || mix(g, 16))::bytea, NULL
 FROM generate_series(1, 3000) g;
+-- Without this, PostgreSQL puts short rows into the gaps of earlier pages.
+CLUSTER customer USING customer_pkey;
 CREATE INDEX ON customer (lower(name));
 CREATE INDEX ON customer (name);
 CREATE INDEX ON customer (born);

@@ -205,7 +205,7 @@ SELECT * FROM customer c JOIN note n ON n.topic = c.region;
 SELECT * FROM customer c JOIN unanalyzed u ON u.a = c.zip;
 SELECT * FROM customer c LEFT JOIN purchase p ON p.customer = c.id AND p.status = 'lost';
 SELECT * FROM customer c LEFT JOIN purchase p ON p.customer = c.id WHERE p.coupon IS NULL;
-SELECT * FROM customer c LEFT JOIN purchase p ON p.customer = c.id WHERE p.customer IS NULL;
+SELECT c.* FROM customer c LEFT JOIN purchase p ON p.customer = c.id WHERE p.customer IS NULL;
 SELECT * FROM customer c FULL JOIN refund f ON f.purchase = c.id;
 SELECT * FROM customer c WHERE EXISTS (SELECT FROM purchase p WHERE p.customer = c.id);
 SELECT * FROM customer c WHERE EXISTS (SELECT FROM purchase p WHERE c.zip = p.coupon AND p.id < 40);
