@@ -198,7 +198,10 @@ func (p *pipeline) plan(b *Branch) (err error) {
 	if comment := hints.Comment(p.trace.SQL); comment != "" {
 		return p.planHinted(b, comment)
 	}
-	b.Plan, err = p.callPlanner(b.Simplified, p.joinOptions())
+	joins := p.joinOptions()
+	if b.Plan, err = p.callPlanner(b.Simplified, joins); err == nil {
+		b.Plan.Notes = append(b.Plan.Notes, p.estimatorNotes(joins.Estimator)...)
+	}
 	return err
 }
 

@@ -23,6 +23,7 @@ func (s *Session) Run(ctx context.Context, statement Statement, out RowWriter) (
 	if out == nil {
 		out = discardedRows{}
 	}
+	s.statementName = statement.Name
 	command, err := s.run(ctx, statement, out)
 	if err == nil {
 		return command, nil

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/cardinality"
 	"github.com/qopt/qopt/internal/ddl"
 	"github.com/qopt/qopt/internal/settings"
 )
@@ -41,6 +42,9 @@ type Session struct {
 	sequenceValues map[catalog.ID]int64
 	random         *rand.Rand
 	tempSchema     string
+	// statementName is the running statement's, by which it is looked up in cardinalities, the file last read.
+	statementName string
+	cardinalities *cardinality.File
 	// restoring, while a file loads, collects the objects that are only recorded.
 	restoring *recordedObjects
 }

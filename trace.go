@@ -104,6 +104,7 @@ func (s *Session) Trace(ctx context.Context, statement Statement, options TraceO
 		return nil, statement.locate(notQuery)
 	}
 	var trace *Trace
+	s.statementName = statement.Name
 	err = s.execute(ctx, leavesNoTrace, func(x *execution) error {
 		p := x.newPipeline(statement.Text, options)
 		trace, p.trace.ParseTime = p.trace, parseTime

@@ -117,6 +117,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.rewriteCommand(),
 		a.renderCommand(),
 		a.runCommand(),
+		a.cardsCommand(),
 		a.snapshotCommand(),
 		a.shellCommand(),
 	)

@@ -133,6 +133,10 @@ func word(name, initial string, field func(*Values) *string) definition {
 	return define(name, initial, field, parse, func(value string) string { return value })
 }
 
+func verbatim(name, initial string, field func(*Values) *string) definition {
+	return define(name, initial, field, func(value string) (string, error) { return value, nil }, func(value string) string { return value })
+}
+
 // choice defines a setting whose default is the first of its values.
 func choice(name string, field func(*Values) *string, values ...string) definition {
 	parse := func(value string) (string, error) {

@@ -26,6 +26,9 @@ type Values struct {
 	ValidateTrees       bool
 
 	StatisticsTarget int
+	// The file estimator reads one column of a file, and the sample estimator keeps SampleSize rows of a sub-join.
+	CardinalityFile, CardinalityColumn string
+	SampleSize                         int
 	// Seed drives the samples of ANALYZE and of the sample estimator.
 	Seed int
 
