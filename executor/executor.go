@@ -73,6 +73,7 @@ func Prepare(statement *plan.Statement, options Options) (_ *Program, err error)
 // Start begins an execution with the values of $1, $2 and so on. It abandons any that is under way.
 func (p *Program) Start(params ...datum.Value) {
 	p.running, p.err, p.writes, p.batch.Rows = true, nil, writeState{}, nil
+	p.builder.ClearErr()
 	p.builder.Cell(flow.ExecutionID).Set(datum.Null())
 	for _, cell := range p.params {
 		if number := int(-cell.ID); number <= len(params) {

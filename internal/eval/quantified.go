@@ -87,6 +87,7 @@ type membership struct {
 	array   *datum.Array
 	sorted  []datum.Value
 	ints    []int64
+	texts   []string
 	hasNull bool
 	out     datum.Vector
 }
@@ -96,10 +97,13 @@ func (m *membership) prepare(array *datum.Array) {
 	m.sorted = slices.DeleteFunc(append(m.sorted[:0], array.Elements...), datum.Value.IsNull)
 	m.hasNull = len(m.sorted) < len(array.Elements)
 	slices.SortFunc(m.sorted, m.order.Ascending)
-	m.ints = m.ints[:0]
-	if m.order.Class == Integers {
-		for _, value := range m.sorted {
+	m.ints, m.texts = m.ints[:0], m.texts[:0]
+	for _, value := range m.sorted {
+		switch m.order.Class {
+		case Integers:
 			m.ints = append(m.ints, value.Int())
+		case Texts:
+			m.texts = append(m.texts, value.Text())
 		}
 	}
 }
@@ -139,6 +143,8 @@ const shortList = 16
 func (m *membership) contains(v *datum.Vector, row int) (found bool) {
 	switch {
 	case v.IsNull(row):
+	case m.order.Class == Texts:
+		_, found = slices.BinarySearch(m.texts, v.Texts[row])
 	case m.order.Class != Integers:
 		_, found = slices.BinarySearchFunc(m.sorted, v.Value(row), m.order.Ascending)
 	case len(m.ints) > shortList:

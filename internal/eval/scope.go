@@ -129,10 +129,13 @@ func (s *Scope) Err() error { return s.err }
 
 // Fail records an error for Err, unless there is one already.
 func (s *Scope) Fail(err error) {
-	if s.err == nil {
+	if err != nil && s.err == nil {
 		s.err = err
 	}
 }
+
+// ClearErr forgets the recorded error.
+func (s *Scope) ClearErr() { s.err = nil }
 
 // Constant evaluates an expression that reads no column, parameter or subquery.
 func Constant(env *catalog.Env, e querytree.Expr) (datum.Value, error) {

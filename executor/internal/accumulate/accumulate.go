@@ -112,22 +112,34 @@ func (a *Accumulator) Feed(groups []int32, args []*datum.Vector, rows datum.Sele
 	return a.Add(groups, args, rows)
 }
 
-// Divisible reports whether workers can each accumulate a part of the rows, and Absorb then gives the
-// result that one would have got.
-func Divisible(b *flow.Builder, call *querytree.Aggregate) bool {
+// Division says how an aggregate's rows may be shared among workers. Later values allow more.
+type Division uint8
+
+// The divisions.
+const (
+	// Undivided aggregates must see all their rows in one state.
+	Undivided Division = iota
+	// FixedParts is for a state that may be rounded: the result depends on where the rows are cut.
+	FixedParts
+	// AnyParts gives the serial result however the rows are cut.
+	AnyParts
+)
+
+// DivisionOf returns how a call's rows may be divided.
+func DivisionOf(b *flow.Builder, call *querytree.Aggregate) Division {
 	if call.Distinct != nil || len(call.OrderBy) > 0 || !flow.Concurrent(call.Args...) || call.Filter != nil && !flow.Concurrent(call.Filter) {
-		return false
+		return Undivided
 	}
 	switch accumulator := New(b, call).Accumulator.(type) {
 	case *transition:
-		return accumulator.combinable()
+		return accumulator.division()
 	case catalog.Merger:
-		return true
+		return AnyParts
 	}
-	return false
+	return Undivided
 }
 
-// Absorb adds group g of an accumulator of later rows to groups[g]. The call must be Divisible.
+// Absorb adds group g of an accumulator of later rows to groups[g]. The call must not be Undivided.
 func (a *Accumulator) Absorb(later *Accumulator, groups []int32) error {
 	return a.Accumulator.(catalog.Merger).Merge(later.Accumulator, groups)
 }

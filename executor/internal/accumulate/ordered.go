@@ -35,6 +35,7 @@ type ordered struct {
 	groupOf  datum.Vector
 	ids      []int32
 	view     flow.View
+	account  flow.Account
 }
 
 func newOrdered(b *flow.Builder, call *querytree.Aggregate, owner *Accumulator, inner catalog.Accumulator) *ordered {
@@ -44,6 +45,7 @@ func newOrdered(b *flow.Builder, call *querytree.Aggregate, owner *Accumulator, 
 	o := &ordered{
 		builder: b, call: call, site: b.CallSite(slices.Concat(call.Direct, call.Args), call.Result), owner: owner, inner: inner,
 		keys: sorting.Keys{{Position: len(inputs), Order: groupOrder}}, rows: flow.NewStore(types, b.Run.QuietAccount()),
+		account: b.Run.QuietAccount(),
 	}
 	for _, key := range call.OrderBy {
 		o.keys = append(o.keys, sorting.Key{Position: inputOf(inputs, key.Expr), Order: b.Ordering(key.Ordering, key.Expr.Type())})
@@ -91,7 +93,12 @@ func (o *ordered) Result(group int) (_ datum.Value, err error) {
 	if o.inner != nil {
 		return o.inner.Result(group)
 	}
-	return o.call.Func.Aggregate.EvalOrdered(o.site, o.owner.Direct, o.orderedGroup(group))
+	defer o.account.Release()
+	rows, err := o.orderedGroup(group)
+	if err != nil {
+		return datum.Null(), err
+	}
+	return o.call.Func.Aggregate.EvalOrdered(o.site, o.owner.Direct, rows)
 }
 
 func (o *ordered) feedInner() error {
@@ -117,11 +124,14 @@ func (o *ordered) feedInner() error {
 	return o.builder.Check()
 }
 
-func (o *ordered) orderedGroup(group int) *catalog.OrderedGroup {
+func (o *ordered) orderedGroup(group int) (*catalog.OrderedGroup, error) {
 	groups, width := o.rows.Columns[len(o.rows.Columns)-1].Ints, len(o.call.Args)
 	byGroup := func(row int32, group int) int { return int(groups[row]) - group }
 	from, _ := slices.BinarySearchFunc(o.order, group, byGroup)
 	to, _ := slices.BinarySearchFunc(o.order, group+1, byGroup)
+	if err := o.account.Set(int64(to-from) * int64(width+1) * flow.ValueBytes); err != nil {
+		return nil, err
+	}
 	rows, values := make([][]datum.Value, to-from), make([]datum.Value, (to-from)*width)
 	for i, row := range o.order[from:to] {
 		rows[i] = vectors.Row(values[i*width:(i+1)*width], o.rows.Columns[:width], int(row))
@@ -134,5 +144,5 @@ func (o *ordered) orderedGroup(group int) *catalog.OrderedGroup {
 		}
 		return 0, o.builder.Err()
 	}
-	return &catalog.OrderedGroup{Rows: rows, Compare: compare}
+	return &catalog.OrderedGroup{Rows: rows, Compare: compare}, nil
 }

@@ -154,18 +154,20 @@ func (t *transition) Remove(args []*datum.Vector, rows datum.Selection) (bool, e
 	return true, nil
 }
 
-// combinable reports whether combining the states of consecutive parts is sure to give the serial result.
-// Rounding makes that untrue of floats, and each part starting from it makes it untrue of an initial
-// value that is not neutral.
-func (t *transition) combinable() bool {
-	if t.combine == nil || !flow.ConcurrentFunction(t.mode.Transition) || !flow.ConcurrentFunction(t.definition.Combine) || holdsFloats(t.stateType) {
-		return false
+func (t *transition) division() Division {
+	if t.combine == nil || !flow.ConcurrentFunction(t.mode.Transition) || !flow.ConcurrentFunction(t.definition.Combine) {
+		return Undivided
 	}
-	if t.initial.IsNull() {
-		return true
+	// Each part starts from the initial value, which must therefore be neutral.
+	if !t.initial.IsNull() {
+		if doubled, err := t.combine.Call(t.initial, t.initial); err != nil || !datum.Identical(doubled, t.initial) {
+			return Undivided
+		}
 	}
-	doubled, err := t.combine.Call(t.initial, t.initial)
-	return err == nil && datum.Identical(doubled, t.initial)
+	if holdsFloats(t.stateType) {
+		return FixedParts
+	}
+	return AnyParts
 }
 
 // holdsFloats reports whether a type's values contain floats, or may, as those of a user's base type may.

@@ -11,7 +11,6 @@ import (
 	"github.com/qopt/qopt/internal/eval"
 	"github.com/qopt/qopt/internal/vectors"
 	"github.com/qopt/qopt/planner/plan"
-	"github.com/qopt/qopt/querytree"
 )
 
 // hashed is hashed or plain aggregation. Each part of a divided input is aggregated by itself, and the
@@ -29,16 +28,22 @@ type hashed struct {
 
 func newHashed(n *node) *hashed {
 	h := &hashed{node: n}
+	division := accumulate.Undivided
 	h.watch = n.Watch(func() {
-		h.pipeline = n.Pipeline(0, n.divisible)
+		h.pipeline = n.Pipeline(0, func() bool {
+			division = n.division()
+			return division != accumulate.Undivided
+		})
 		for _, lane := range h.pipeline.Lanes {
 			h.arguments = append(h.arguments, n.newArguments(lane.Builder))
 		}
 	})
 	// Several parts for each worker even out the load, but with many groups merging them would cost more.
-	const fewGroups, partsPerLane = 1000, 4
+	const partsPerLane, fixedParts = 4, 16
 	parts := h.pipeline.Parts(1)
-	if n.Node.Rows <= fewGroups && len(n.Node.Filter) == 0 {
+	if division == accumulate.FixedParts {
+		parts = h.pipeline.PartsUpTo(fixedParts)
+	} else if n.hasFewGroups() {
 		parts = h.pipeline.Parts(partsPerLane)
 	}
 	for range parts {
@@ -52,11 +57,22 @@ func newHashed(n *node) *hashed {
 	return h
 }
 
-// divisible reports whether several workers can share the aggregation.
-func (n *node) divisible() bool {
+func (n *node) hasFewGroups() bool {
+	const fewGroups = 1000
+	return n.op.Strategy == plan.Plain || n.Node.Rows <= fewGroups && len(n.Node.Filter) == 0
+}
+
+// division returns how workers can share the aggregation.
+func (n *node) division() accumulate.Division {
+	division := accumulate.AnyParts
+	for _, call := range n.calls {
+		division = min(division, accumulate.DivisionOf(n.Builder, call))
+	}
 	userDefined := func(key plan.SortKey) bool { return key.Equal.Function.Compares == 0 }
-	serial := func(call *querytree.Aggregate) bool { return !accumulate.Divisible(n.Builder, call) }
-	return !slices.ContainsFunc(n.op.Keys, userDefined) && !slices.ContainsFunc(n.calls, serial)
+	if slices.ContainsFunc(n.op.Keys, userDefined) || division == accumulate.FixedParts && !n.hasFewGroups() {
+		return accumulate.Undivided
+	}
+	return division
 }
 
 func (h *hashed) Start() error {

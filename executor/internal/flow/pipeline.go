@@ -125,8 +125,11 @@ func (p *Pipeline) Parts(perLane int) int {
 	if len(p.Lanes) == 1 {
 		return 1
 	}
-	return min(perLane*len(p.Lanes), p.rows/minPartRows)
+	return p.PartsUpTo(perLane * len(p.Lanes))
 }
+
+// PartsUpTo returns a number of parts that does not depend on the number of workers.
+func (p *Pipeline) PartsUpTo(most int) int { return max(1, min(most, p.rows/minPartRows)) }
 
 // Consumer takes a batch of a part, on the goroutine of a lane.
 type Consumer func(lane, part int, batch *eval.Batch) error

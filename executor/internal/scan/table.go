@@ -11,6 +11,7 @@ import (
 	"github.com/qopt/qopt/internal/vectors"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/sqlerr"
 )
 
 // table is the columns of a table that a scan reads.
@@ -29,6 +30,10 @@ type table struct {
 // openTable finds the columns that the expressions read.
 func openTable(b *flow.Builder, op *plan.TableScan, exprs []querytree.Expr) *table {
 	t := &table{firstID: int64(op.Table.ID) << 32}
+	if op.Table.Unpopulated {
+		b.Fail(sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `materialized view "%s" has not been populated`, op.Table.Name).
+			WithHint("Use the REFRESH MATERIALIZED VIEW command."))
+	}
 	rows, ok := op.Table.Storage.(catalog.Rows)
 	if !ok {
 		_, err := storage.Of(op.Table)

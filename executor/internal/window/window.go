@@ -1,5 +1,5 @@
-// Package window holds the WindowAgg node. It reads whole partitions, a few at a time, and computes each
-// call over a partition into a vector.
+// Package window holds the WindowAgg node. Unless it only ranks, it reads whole partitions, a few at a time,
+// and computes each call over a partition into a vector.
 package window
 
 import (
@@ -16,6 +16,9 @@ import (
 
 // Build builds a WindowAgg node.
 func Build(site flow.Site, op *plan.WindowAgg) flow.Source {
+	if onlyRanks(op) {
+		return newRanking(site, op)
+	}
 	chunks, input := sorting.NewChunks(site, op.PartitionBy)
 	w := &window{site: site, chunks: chunks, account: site.Run.QuietAccount()}
 	w.partition = partition{orderBy: sorting.NewKeys(site.Builder, input.Layout, input.Types, op.OrderBy)}
