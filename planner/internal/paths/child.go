@@ -182,7 +182,7 @@ func (l *Level) storedTables(root *catalog.Relation, from *querytree.TableSource
 func (l *Level) adoptChild(parent, child *source, values map[querytree.ColumnID]querytree.Expr, where querytree.Expr) {
 	child.kin = &kinship{parent: parent, values: values, clauses: map[*clause]*clause{}}
 	child.List = List{ConsiderStartup: parent.ConsiderStartup}
-	child.methods, child.hint = parent.methods, parent.hint
+	child.applyHint(l.childHint(parent, child))
 	child.lateral, child.readers, child.classes, child.mergeable = parent.lateral, parent.readers, parent.classes, parent.mergeable
 	child.joinClauses = child.localClauses(parent.joinClauses)
 	for _, e := range querytree.Conjuncts(where) {

@@ -169,7 +169,12 @@ func (l *Level) alternativesOf(c *clause) [][]*clause {
 	return c.alternatives
 }
 
-func isVolatile(e querytree.Expr) bool { return querytree.VolatilityOf(e) == catalog.Volatile }
+func isVolatile(e querytree.Expr) bool {
+	if call, ok := e.(*querytree.OpCall); ok {
+		return call.Op.Function.Volatility == catalog.Volatile || slices.ContainsFunc(call.Args, isVolatile)
+	}
+	return !isColumn(e) && !isLiteral(e) && querytree.VolatilityOf(e) == catalog.Volatile
+}
 
 func isImmutable(e querytree.Expr) bool { return querytree.VolatilityOf(e) == catalog.Immutable }
 

@@ -70,6 +70,9 @@ func (l *Level) eachColumn(e querytree.Expr, visit func(*column)) {
 
 // entriesIn returns the entries that e reads. A child counts as its parent.
 func (l *Level) entriesIn(e querytree.Expr) relset.Set {
+	if c := l.columnOf(e); c != nil {
+		return c.source.set
+	}
 	var set relset.Set
 	l.eachColumn(e, func(c *column) { set = set.Union(c.source.set) })
 	return set

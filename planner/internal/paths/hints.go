@@ -13,6 +13,11 @@ type resolvedHint struct {
 	outer relset.Set
 }
 
+func (h *resolvedHint) add(other Hint) {
+	h.Enable, h.Disable = h.Enable&^other.Disable|other.Enable, h.Disable&^other.Enable|other.Disable
+	h.Indexes = append(h.Indexes, other.Indexes...)
+}
+
 func enabledMethods(s *cost.Settings) Methods {
 	var methods Methods
 	for _, setting := range []struct {
@@ -54,8 +59,7 @@ func (l *Level) resolveHints() {
 			l.hints[set] = &resolvedHint{}
 		}
 		sum := l.hints[set]
-		sum.Enable, sum.Disable = sum.Enable&^hint.Disable|hint.Enable, sum.Disable&^hint.Enable|hint.Disable
-		sum.Indexes = append(sum.Indexes, hint.Indexes...)
+		sum.add(hint)
 		if hint.Outer != nil {
 			sum.outer = l.entriesNamed(hint.Outer)
 		}
@@ -72,15 +76,30 @@ func (l *Level) entriesNamed(aliases []string) relset.Set {
 	return set
 }
 
-func (r *Rel) applyHint() {
-	if r.hint = r.level.hints[r.set]; r.hint != nil {
-		r.methods = r.methods&^r.hint.Disable | r.hint.Enable
+func (r *Rel) applyHint(hint *resolvedHint) {
+	if r.hint = hint; hint != nil {
+		r.methods = r.methods&^hint.Disable | hint.Enable
 	}
 }
 
-// mayUse reports whether the hints allow an index. A child's indexes have other names than the hint's, and are all allowed.
+// childHint returns the hint for a child: its parent's methods, and any hints that name an input of a UNION ALL.
+// A parent's indexes are not its children's, so a list of those is dropped.
+func (l *Level) childHint(parent, child *source) *resolvedHint {
+	sum := &resolvedHint{}
+	if parent.hint != nil {
+		sum.Enable, sum.Disable = parent.hint.Enable, parent.hint.Disable
+	}
+	for _, hint := range l.statement.Strategy.Hints {
+		if parent.table == nil && slices.Equal(hint.Aliases, []string{child.entry.Alias}) {
+			sum.add(hint)
+		}
+	}
+	return sum
+}
+
+// mayUse reports whether the hints allow an index.
 func (s *source) mayUse(index string) bool {
-	return s.hint == nil || s.kin != nil || len(s.hint.Indexes) == 0 || slices.Contains(s.hint.Indexes, index)
+	return s.hint == nil || len(s.hint.Indexes) == 0 || slices.Contains(s.hint.Indexes, index)
 }
 
 // methodsFrom returns the join methods that are switched on with a given outer side.

@@ -73,6 +73,13 @@ func (l *Level) loadPredicate(s *source, ix *index) {
 	ix.restrictions = keep(s.restrictions, func(c *clause) bool { return !l.implies(predicate, c.expr()) })
 }
 
+// mentionedIn reports whether a key occurs in e. If none does, conditions on the keys prove nothing about e.
+func (ix *index) mentionedIn(e querytree.Expr) bool {
+	return querytree.Contains(e, func(e querytree.Expr) bool {
+		return slices.ContainsFunc(ix.keys, func(key sortColumn) bool { return querytree.Equal(key.expr, e) })
+	})
+}
+
 // implies reports whether a claim provably holds for every row that passes the premises.
 func (l *Level) implies(premises []querytree.Expr, claim querytree.Expr) bool {
 	return len(premises) > 0 && isImmutable(claim) && l.prover.Implies(premises, claim)

@@ -54,7 +54,7 @@ func (l *Level) furnish(r *Rel, from joinOrigin) {
 		}
 	}
 	r.findMergeable()
-	r.applyHint()
+	r.applyHint(l.hints[r.set])
 }
 
 // appendJoinClauses adds the clauses that become testable when two relations are joined.

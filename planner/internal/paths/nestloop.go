@@ -1,6 +1,8 @@
 package paths
 
 import (
+	"math"
+
 	"github.com/qopt/qopt/planner/cost"
 	"github.com/qopt/qopt/planner/relset"
 )
@@ -85,26 +87,34 @@ func (x *pairing) listLoop(inner *Path, use innerUse) {
 	x.loops = append(x.loops, loop)
 }
 
-// nestedLoops offers the loops over one outer path.
+// nestedLoops offers the loops over one outer path. It passes over those that a kept path or another loop is sure to beat.
 func (x *pairing) nestedLoops(outer *Path, order Order) {
-	usual := outer.param == nil && outer.Rows == x.outer.Rows
-	room := x.ceiling(order) - outer.Total
-	for i := range x.loops {
-		loop := &x.loops[i]
-		if usual && loop.unmet.IsEmpty() {
-			if loop.added == 0 && loop.path.Startup <= room {
-				join := cost.NestedLoop{Outer: cost.Input{Rows: outer.Rows}}
-				x.describeInner(&join, loop)
-				x.describeTests(&join, loop, outer, relset.Set{})
-				loop.added = x.settings.NestedLoop(&join, join.Floor(), nil).Total
-			}
-			if loop.added > room || loop.path.Startup > room {
-				continue
+	room := math.Inf(1)
+	if x.prunes() && outer.param == nil && outer.Rows == x.outer.Rows {
+		room = x.ceiling(order) - outer.Total
+		for i := range x.loops {
+			if loop := &x.loops[i]; loop.unmet.IsEmpty() && loop.path.Startup <= room {
+				// The margin allows for the better loop being within the fuzz of a third path.
+				room = min(room, (outer.Total+x.addedCost(loop, outer))*(fuzz*fuzz*roundingFuzz)-outer.Total)
 			}
 		}
-		x.nestedLoop(outer, loop, order)
-		room = x.ceiling(order) - outer.Total
 	}
+	for i := range x.loops {
+		if loop := &x.loops[i]; !loop.unmet.IsEmpty() || max(loop.added, loop.path.Startup) <= room {
+			x.nestedLoop(outer, loop, order)
+		}
+	}
+}
+
+func (x *pairing) addedCost(loop *loopInner, outer *Path) float64 {
+	if loop.added == 0 {
+		var join cost.NestedLoop
+		join.Outer.Rows = outer.Rows
+		x.describeInner(&join, loop)
+		x.describeTests(&join, loop, outer, relset.Set{})
+		loop.added = x.settings.NestedLoop(&join, join.Floor(), nil).Total + x.methods.penalty(NestedLoop, nil)
+	}
+	return loop.added
 }
 
 func (x *pairing) nestedLoop(outer *Path, loop *loopInner, order Order) {

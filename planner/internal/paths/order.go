@@ -208,7 +208,12 @@ func (l *Level) withOutput(node *plan.Node, e querytree.Expr) (*plan.Node, query
 	if !computesInPlace(node) {
 		node = above(node, &plan.Result{})
 	}
+	// The node's own outputs are not in scope for one another.
+	own := make(map[querytree.ColumnID]querytree.Expr, len(node.Output))
+	for _, binding := range node.Output {
+		own[binding.ID] = binding.Value
+	}
 	id := l.statement.IDs.Next()
-	node.Output = append(slices.Clip(node.Output), querytree.Binding{ID: id, Value: e})
+	node.Output = append(slices.Clip(node.Output), querytree.Binding{ID: id, Value: querytree.Substitute(e, own)})
 	return node, id
 }

@@ -173,7 +173,8 @@ func (x *pairing) orient(swapped bool, kind querytree.JoinKind) {
 	if swapped {
 		x.outer, x.inner = x.second, x.first
 	}
-	x.equalities, x.mergeKeys, x.hashKeys, x.mergesAll = x.equalities[:0], x.mergeKeys[:0], x.hashKeys[:0], true
+	x.equalities, x.mergeKeys, x.hashKeys = x.equalities[:0], x.mergeKeys[:0], x.hashKeys[:0]
+	x.mergesAll = true
 	for _, c := range x.clauses {
 		if addsNulls(kind) && c.filtersAt(x.rel.set) {
 			continue
@@ -253,10 +254,13 @@ func (x *pairing) requiredBy(outer, inner *Path) (relset.Set, bool) {
 	return required, required.Overlaps(x.suppliers)
 }
 
+// prunes reports whether total cost alone can rule a candidate out, and nobody wants to hear of it.
+func (x *pairing) prunes() bool { return !x.rel.ConsiderStartup && !x.statement.Why }
+
 // ceiling returns a total cost above which a join without parameters is sure to lose, if it has no more than this order.
 // Candidates above it are dropped before any work is spent on them, which changes no result.
 func (x *pairing) ceiling(order Order) float64 {
-	if !x.rel.ConsiderStartup && !x.statement.Why {
+	if x.prunes() {
 		for _, p := range x.rel.Paths {
 			if p.param == nil && p.Order.Satisfies(order) {
 				return p.Total * (fuzz * roundingFuzz)

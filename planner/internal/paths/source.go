@@ -86,7 +86,7 @@ func (l *Level) prepareSource(s *source) {
 	s.ConsiderStartup = l.goal.Fraction > 0
 	// The inner side of a semi or anti join stops at the first match.
 	s.parameterizedStartup = slices.ContainsFunc(l.specials, func(j *specialJoin) bool { return j.filters() && j.right == s.set })
-	s.applyHint()
+	s.applyHint(l.hints[s.set])
 	l.measureTable(s)
 }
 
