@@ -1,6 +1,7 @@
 package qopt
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -77,10 +78,12 @@ func (s *Session) loadSource(ctx context.Context, source string, options LoadOpt
 	if pgclient.IsURL(source) {
 		return s.loadServer(ctx, source)
 	}
-	if sample, err := samples.Open(source); err != nil {
-		return err
-	} else if sample != nil {
-		return s.loadScript(ctx, sample, source, LoadOptions{})
+	if samples.IsName(source) {
+		sample, err := samples.Open(source)
+		if err != nil {
+			return err
+		}
+		return cmp.Or(s.loadScript(ctx, sample, source, LoadOptions{}), sample.Close())
 	}
 	if info, err := os.Stat(source); err == nil && info.IsDir() {
 		return s.loadFolder(ctx, source, options)

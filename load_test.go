@@ -74,13 +74,13 @@ func TestCopyReadsFilesAsPostgreSQLDoes(t *testing.T) {
 		command := "\\copy t FROM '" + path + "' " + c[0]
 		server.Exec("TRUNCATE t")
 		psql := exec.Command(pgtest.Program(t, "psql"), "-Xq", "-v", "VERBOSITY=sqlstate", server.URL, "-c", command)
-		want := ""
+		var want, got string
 		if output, err := psql.CombinedOutput(); err != nil {
 			want = strings.TrimSpace(strings.TrimPrefix(string(output), "ERROR:"))
 		} else {
 			want = formatAnswer("", server.Exec("TABLE t"), false)
 		}
-		db, got := qopt.New(), ""
+		db := qopt.New()
 		if err := db.LoadScript(t.Context(), strings.NewReader(table+"\n"+command), "", qopt.LoadOptions{}); err != nil {
 			got = string(sqlerr.From(err).Code)
 		} else {

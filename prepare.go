@@ -1,6 +1,8 @@
 package qopt
 
 import (
+	"fmt"
+
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/qopt/qopt/datum"
@@ -65,7 +67,7 @@ func (x *execution) analyzeExecute(statement *pg.ExecuteStmt) (*querytree.Query,
 	options := x.analyzeOptions()
 	values := make([]datum.Value, len(prepared.params))
 	for i, t := range prepared.params {
-		argument, err := analyze.Expression(statement.Params[i], analyze.Place{Clause: analyze.ExecuteArgument, Type: t}, options)
+		argument, err := analyze.Expression(statement.Params[i], analyze.Place{Clause: analyze.ExecuteArgument, Type: t, Name: fmt.Sprint("$", i+1)}, options)
 		if err != nil {
 			return nil, err
 		}

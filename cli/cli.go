@@ -118,6 +118,8 @@ func (a *app) rootCommand() *cobra.Command {
 		a.renderCommand(),
 		a.runCommand(),
 		a.cardsCommand(),
+		a.batchCommand(),
+		a.reportCommand(),
 		a.snapshotCommand(),
 		a.shellCommand(),
 	)

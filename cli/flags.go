@@ -93,17 +93,30 @@ func addCSVFlags(command *cobra.Command, options *qopt.CSVOptions) {
 	})
 }
 
-// applySettings sets each NAME=VALUE. A value may be in SQL's quotes.
+// splitSetting reads NAME=VALUE.
+func splitSetting(setting string) (name, value string, err error) {
+	name, value, found := strings.Cut(setting, "=")
+	if !found {
+		return "", "", usagef("%q is not NAME=VALUE", setting)
+	}
+	return strings.TrimSpace(name), unquoted(value), nil
+}
+
+// unquoted removes SQL's quotes from a value that has them.
+func unquoted(value string) string {
+	if value = strings.TrimSpace(value); len(value) >= 2 && value[0] == '\'' && value[len(value)-1] == '\'' {
+		return strings.ReplaceAll(value[1:len(value)-1], "''", "'")
+	}
+	return value
+}
+
 func applySettings(session *qopt.Session, settings []string) error {
 	for _, setting := range settings {
-		name, value, found := strings.Cut(setting, "=")
-		if !found {
-			return usagef("%q is not NAME=VALUE", setting)
+		name, value, err := splitSetting(setting)
+		if err != nil {
+			return err
 		}
-		if value = strings.TrimSpace(value); len(value) >= 2 && value[0] == '\'' && value[len(value)-1] == '\'' {
-			value = strings.ReplaceAll(value[1:len(value)-1], "''", "'")
-		}
-		if err := session.Set(strings.TrimSpace(name), value); err != nil {
+		if err := session.Set(name, value); err != nil {
 			return asUsage(err)
 		}
 	}

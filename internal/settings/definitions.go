@@ -71,6 +71,8 @@ var definitions = []definition{
 	choice("client_min_messages", func(v *Values) *string { return &v.MinMessages },
 		"notice", "warning", "error", "log", "info", "debug", "debug1", "debug2", "debug3", "debug4", "debug5"),
 
+	choice("session_replication_role", func(v *Values) *string { return &v.ReplicationRole }, "origin", "replica", "local"),
+
 	// Other values of these would change what a statement means or prints.
 	fixed("DateStyle", "ISO, MDY", "iso", "mdy", "us", "iso,mdy", "iso, us"),
 	fixed("IntervalStyle", "postgres"),
@@ -79,7 +81,7 @@ var definitions = []definition{
 	fixed("standard_conforming_strings", "on", "true"),
 	fixed("array_nulls", "on", "true"),
 	fixed("transform_null_equals", "off", "false"),
-	fixed("session_replication_role", "origin", "local"),
+
 	fixed("lc_collate", "C"),
 	fixed("server_encoding", "UTF8"),
 }

@@ -40,6 +40,7 @@ type Values struct {
 	Zone                *time.Location
 	CheckFunctionBodies bool
 	MinMessages         string
+	ReplicationRole     string
 	ReadOnlyByDefault   bool
 
 	// texts has the settings that are kept as written. It is replaced, never changed.

@@ -1,0 +1,165 @@
+package corpus
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/internal/parser"
+	"github.com/qopt/qopt/internal/samples"
+	"github.com/qopt/qopt/internal/textfile"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+// Corpus is a list of queries.
+type Corpus struct {
+	Queries []Query
+	// Database is the source to load if the experiment names none, or "".
+	Database string
+}
+
+// Query is a query of a corpus.
+type Query struct {
+	// Name is unique in the corpus.
+	Name, SQL string
+	// Setup has the statements without a plan, such as CREATE VIEW or SET, that stand before the query.
+	// They run once, and their effect lasts.
+	Setup []qopt.Statement
+	// Count, if not "", is the one value that the query is known to return.
+	Count string
+}
+
+// Load reads corpora into one. Each is a .sql file, a folder with one query a file, a file of lines
+// "count||SQL", the built-in "shop", or a generated family SHAPE:SIZES[:SEED[:COUNT]], such as
+// "chain:4-12" or "tree:30,100:7:5". The shapes are chain, cycle, star, clique, snowflake and tree.
+func Load(encoding string, names ...string) (*Corpus, error) {
+	b := &builder{encoding: encoding, taken: map[string]bool{}}
+	for _, name := range names {
+		if err := b.add(name); err != nil {
+			return nil, err
+		}
+	}
+	if len(b.Queries) == 0 {
+		return nil, sqlerr.New(sqlerr.InvalidParameterValue, "the corpus has no query")
+	}
+	return &b.Corpus, nil
+}
+
+type builder struct {
+	Corpus
+	encoding string
+	setup    []qopt.Statement
+	taken    map[string]bool
+	families int
+}
+
+func (b *builder) add(name string) error {
+	if strings.HasPrefix(name, "shop") && samples.IsName(name) {
+		b.Database = name
+		return b.script(strings.NewReader(samples.ShopQueries), name, "")
+	}
+	if isFamily(name) {
+		family, err := parseFamily(name)
+		if err != nil {
+			return err
+		}
+		b.families++
+		return b.script(strings.NewReader(family.script(fmt.Sprint("g", b.families, "_"))), name, "")
+	}
+	if info, err := os.Stat(name); err != nil || !info.IsDir() {
+		return b.file(name, "")
+	}
+	paths, err := textfile.List(name, ".sql")
+	for _, path := range paths {
+		err = cmp.Or(err, b.file(path, strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))))
+	}
+	return err
+}
+
+// countedLine is the format of STATS-CEB's queries.
+var countedLine = regexp.MustCompile(`^\s*(\d+)\|\|(.*?)[;\s]*$`)
+
+func (b *builder) file(path, queryName string) error {
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return textfile.FileError(path, err)
+	}
+	lines, err := textfile.NewReader(bytes.NewReader(content), path, b.encoding)
+	for counted := false; err == nil; {
+		var line []byte
+		line, err = lines.Line()
+		switch match := countedLine.FindSubmatch(line); {
+		case match != nil:
+			b.addQuery(Query{SQL: string(match[2]), Count: string(match[1])})
+			counted = true
+		case counted && len(bytes.TrimSpace(line)) > 0:
+			return lines.Locate(sqlerr.New(sqlerr.SyntaxError, "expected a line of the form count||SQL"), lines.Number())
+		case len(bytes.TrimSpace(line)) > 0:
+			return b.script(bytes.NewReader(content), path, queryName)
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}
+
+func (b *builder) script(in io.Reader, path, queryName string) error {
+	script, err := qopt.NewScript(in, path, qopt.ScriptOptions{Encoding: b.encoding})
+	if err != nil {
+		return err
+	}
+	defer script.Close()
+	for {
+		statement, err := script.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		switch node := firstNode(statement.Text).(type) {
+		case *pg.Node_CopyStmt, *pg.Node_TransactionStmt:
+			refusal := sqlerr.Unsupported("COPY or a transaction in a corpus").WithHint("Load data with -d. Every query is rolled back.")
+			refusal.File, refusal.Line = statement.File, statement.Line
+			return refusal
+		case nil, *pg.Node_InsertStmt, *pg.Node_UpdateStmt, *pg.Node_DeleteStmt, *pg.Node_ExecuteStmt, *pg.Node_ExplainStmt:
+		case *pg.Node_SelectStmt:
+			if node.SelectStmt.IntoClause != nil {
+				b.setup = append(b.setup, statement)
+				continue
+			}
+		default:
+			b.setup = append(b.setup, statement)
+			continue
+		}
+		b.addQuery(Query{Name: cmp.Or(statement.Name, queryName), SQL: statement.Text})
+	}
+}
+
+// firstNode returns nil for text that does not parse. That counts as a query, whose failure will be a record.
+func firstNode(sql string) any {
+	if statements, err := parser.Parse(sql); err == nil && len(statements) > 0 {
+		return statements[0].Stmt.Node
+	}
+	return nil
+}
+
+func (b *builder) addQuery(q Query) {
+	name := cmp.Or(q.Name, strconv.Itoa(len(b.Queries)+1))
+	q.Name = name
+	for n := 2; b.taken[q.Name]; n++ {
+		q.Name = fmt.Sprint(name, "#", n)
+	}
+	q.Setup, b.setup, b.taken[q.Name] = b.setup, nil, true
+	b.Queries = append(b.Queries, q)
+}

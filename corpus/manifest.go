@@ -1,0 +1,134 @@
+package corpus
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"regexp"
+	"runtime"
+	"runtime/debug"
+	"time"
+
+	"github.com/qopt/qopt/internal/pgclient"
+	"github.com/qopt/qopt/internal/samples"
+	"github.com/qopt/qopt/internal/textfile"
+)
+
+// Manifest is manifest.json: what a folder's records were measured on.
+type Manifest struct {
+	Version int `json:"version"`
+	// Identity is a digest of the experiment and its inputs' content. All shards have the same.
+	Identity   string     `json:"identity"`
+	Experiment Experiment `json:"experiment"`
+	Shard      Shard      `json:"shard"`
+	// Queries names the whole corpus in order, also in a shard.
+	Queries []string `json:"queries"`
+	Inputs  []Input  `json:"inputs"`
+	// Settings are those in force before any is varied, the seeds among them.
+	Settings map[string]string `json:"settings"`
+	// Runs has an entry for each time that the experiment was started or resumed.
+	Runs []Environment `json:"runs"`
+}
+
+// Shard is the Index-th of Count parts of an experiment, from 1. The zero value is the whole.
+type Shard struct {
+	Index int `json:"index"`
+	Count int `json:"count"`
+}
+
+// has deals the queries out in turn, so that all configurations of one run on the same machine.
+func (s Shard) has(query int) bool { return s.Count <= 1 || query%s.Count == s.Index-1 }
+
+// Input is a corpus or a database, and the SHA-256 of its content.
+type Input struct {
+	Name   string `json:"name"`
+	Digest string `json:"sha256"`
+}
+
+// Environment is the software and hardware of a run.
+type Environment struct {
+	Started time.Time `json:"started"`
+	Qopt    string    `json:"qopt"`
+	Go      string    `json:"go"`
+	System  string    `json:"system"`
+	CPU     string    `json:"cpu"`
+	Cores   int       `json:"cores"`
+	Memory  string    `json:"memory"`
+	Server  string    `json:"server,omitempty"`
+}
+
+func currentEnvironment() Environment {
+	e := Environment{
+		Started: time.Now().UTC().Truncate(time.Second), Go: runtime.Version(), System: runtime.GOOS + "/" + runtime.GOARCH,
+		CPU: systemFact("/proc/cpuinfo", "model name"), Cores: runtime.GOMAXPROCS(0), Memory: systemFact("/proc/meminfo", "MemTotal"),
+	}
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, module := range append(info.Deps, &info.Main) {
+			if module.Path == "github.com/qopt/qopt" {
+				e.Qopt = module.Version
+			}
+		}
+	}
+	return e
+}
+
+func systemFact(path, name string) string {
+	content, _ := os.ReadFile(path) // only Linux has it
+	if match := regexp.MustCompile(name + `\s*:\s*(.*)`).FindSubmatch(content); match != nil {
+		return string(match[1])
+	}
+	return "unknown"
+}
+
+func digestOf(value any) string {
+	encoded, _ := json.Marshal(value) // it is plain data
+	return fmt.Sprintf("%x", sha256.Sum256(encoded))
+}
+
+// identify digests the inputs, and with them the experiment. Paths do not count, so a folder may move.
+func identify(e Experiment, queries []Query) (identity string, inputs []Input, err error) {
+	var texts []string
+	for _, q := range queries {
+		for _, statement := range q.Setup {
+			texts = append(texts, statement.Text)
+		}
+		texts = append(texts, q.Name, q.SQL, q.Count)
+	}
+	e = e.redacted()
+	inputs = []Input{{"corpus", digestOf(texts)}}
+	e.Corpus = []string{inputs[0].Digest}
+	for i, source := range e.Databases {
+		if e.Databases[i], err = digestSource(source); err != nil {
+			return "", nil, err
+		}
+		inputs = append(inputs, Input{source, e.Databases[i]})
+	}
+	return digestOf(e), inputs, nil
+}
+
+func digestSource(source string) (string, error) {
+	if samples.IsName(source) || pgclient.IsURL(source) {
+		return digestOf(source), nil
+	}
+	paths := []string{source}
+	if info, err := os.Stat(source); err == nil && info.IsDir() {
+		if paths, err = textfile.List(source, ".csv", ".tsv", ".gz"); err != nil {
+			return "", err
+		}
+	}
+	hash := sha256.New()
+	for _, path := range paths {
+		file, err := textfile.Open(path)
+		if err != nil {
+			return "", err
+		}
+		_, err = io.Copy(hash, file)
+		if file.Close(); err != nil {
+			return "", textfile.FileError(path, err)
+		}
+	}
+	return hex.EncodeToString(hash.Sum(nil)), nil
+}

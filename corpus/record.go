@@ -1,0 +1,82 @@
+package corpus
+
+import (
+	"fmt"
+	"time"
+)
+
+// Status is how a run ended.
+type Status string
+
+// The statuses.
+const (
+	Succeeded Status = "ok"
+	Failed    Status = "error"
+	TimedOut  Status = "timeout"
+)
+
+// Record is one run of one query in one configuration: a line of results.jsonl. Times are in milliseconds.
+// A measurement that was not taken is nil.
+type Record struct {
+	Version       int           `json:"version"`
+	Query         string        `json:"query"`
+	Configuration Configuration `json:"configuration"`
+	// Repetition counts from 1.
+	Repetition int    `json:"repetition"`
+	Status     Status `json:"status"`
+	Error      string `json:"error,omitempty"`
+
+	*Planning  `json:"planning,omitempty"`
+	*Execution `json:"execution,omitempty"`
+	// Elapsed is the whole run. After a time-out, the part that is missing would have taken at least this long.
+	Elapsed float64 `json:"elapsed_ms"`
+}
+
+// Planning is what it took to plan a query, and what came of it.
+type Planning struct {
+	ParseTime    float64 `json:"parse_ms"`
+	AnalysisTime float64 `json:"analysis_ms"`
+	RulesTime    float64 `json:"rules_ms"`
+	SetOpsTime   float64 `json:"setops_ms"`
+	SimplifyTime float64 `json:"simplify_ms"`
+	PlanTime     float64 `json:"plan_ms"`
+
+	Relations int `json:"relations"`
+	// Pairs counts the joins that the search costed, and Paths the plans that it kept for a time.
+	Pairs     int     `json:"pairs"`
+	Paths     int     `json:"paths"`
+	Cost      float64 `json:"cost"`
+	JoinOrder string  `json:"join_order"`
+	// Fingerprint is equal for plans with the same nodes, whatever their estimates.
+	Fingerprint string `json:"fingerprint"`
+	// Plan is EXPLAIN's text, in the first repetition only.
+	Plan string `json:"plan,omitempty"`
+}
+
+// Time is all the work from the rewritten tree to the plan, as EXPLAIN's Planning Time is.
+func (p *Planning) Time() float64 { return p.SetOpsTime + p.SimplifyTime + p.PlanTime }
+
+// Execution is what running a plan took and gave.
+type Execution struct {
+	RunTime float64 `json:"run_ms"`
+	// Rows counts those that were returned, or else changed.
+	Rows int64 `json:"rows"`
+	// Digest is equal for results with the same rows in any order.
+	Digest  string   `json:"digest"`
+	QErrors []QError `json:"q_errors,omitempty"`
+	// TrueCostRatio is the plan's cost under true cardinalities over that of the best plan under them.
+	TrueCostRatio *float64 `json:"true_cost_ratio,omitempty"`
+}
+
+// QError is the factor between the estimated and the actual rows of a scan or a join.
+type QError struct {
+	// Joins counts those at and below the node.
+	Joins  int     `json:"joins"`
+	Factor float64 `json:"factor"`
+}
+
+func (r *Record) key() string {
+	return fmt.Sprintf("%q %q %d", r.Query, []Setting(r.Configuration), r.Repetition)
+}
+
+func milliseconds(d time.Duration) float64 { return float64(d.Nanoseconds()) / 1e6 }

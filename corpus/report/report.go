@@ -1,0 +1,36 @@
+// Package report turns an experiment's results into a summary, a CSV file, plots and an HTML page.
+//
+// A query's figure in a configuration is the median of its repetitions. Configurations are compared with
+// the first by the geometric mean of their queries' ratios, with a bootstrap interval over the queries.
+// A run that timed out counts with the time that it had taken, so a mean that has one is a lower bound.
+package report
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/qopt/qopt/corpus"
+	"github.com/qopt/qopt/internal/atomicfile"
+)
+
+// Write puts results.csv, report.html and each plot's SVG into a folder.
+func Write(folder string, results *corpus.Results) error {
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return err
+	}
+	s := newStudy(results)
+	figures, err := s.figures()
+	if err != nil {
+		return err
+	}
+	for _, f := range figures {
+		if err := atomicfile.WriteBytes(filepath.Join(folder, f.File), 0o666, f.svg); err != nil {
+			return err
+		}
+	}
+	if err := atomicfile.Write(filepath.Join(folder, "results.csv"), 0o666, s.writeCSV); err != nil {
+		return err
+	}
+	return atomicfile.Write(filepath.Join(folder, "report.html"), 0o666, func(w io.Writer) error { return s.writeHTML(w, figures) })
+}

@@ -1,0 +1,157 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/qopt/qopt/corpus"
+)
+
+// study is the results arranged for comparison.
+type study struct {
+	*corpus.Results
+	// arms has an entry for each configuration, the baseline first.
+	arms []*arm
+}
+
+// arm is the records of one configuration, by query.
+type arm struct {
+	name    string
+	records map[string][]corpus.Record
+}
+
+func newStudy(results *corpus.Results) *study {
+	s, byName := &study{Results: results}, map[string]*arm{}
+	for _, c := range results.Manifest.Experiment.Configurations() {
+		a := &arm{c.String(), map[string][]corpus.Record{}}
+		s.arms, byName[fmt.Sprintf("%q", []corpus.Setting(c))] = append(s.arms, a), a
+	}
+	for _, r := range results.Records {
+		if a := byName[fmt.Sprintf("%q", []corpus.Setting(r.Configuration))]; a != nil {
+			a.records[r.Query] = append(a.records[r.Query], r)
+		}
+	}
+	return s
+}
+
+// metric is a positive quantity of a record.
+type metric struct {
+	name, unit string
+	// read returns false if the record lacks it.
+	read func(*corpus.Record) (float64, bool)
+}
+
+var (
+	planningTime = metric{"Planning time", "ms", func(r *corpus.Record) (float64, bool) {
+		if r.Planning == nil {
+			return r.Elapsed, r.Status == corpus.TimedOut && r.Configuration.String() != corpus.ServerChoice
+		}
+		return r.Time(), true
+	}}
+	estimatedCost = metric{"Estimated cost", "", func(r *corpus.Record) (float64, bool) {
+		if r.Planning == nil {
+			return 0, false
+		}
+		return r.Cost, true
+	}}
+	runTime = metric{"Run time", "ms", func(r *corpus.Record) (float64, bool) {
+		if r.Execution == nil {
+			return r.Elapsed, r.Status == corpus.TimedOut
+		}
+		return r.RunTime, true
+	}}
+	trueCost = metric{"True cost over the best plan's", "", func(r *corpus.Record) (float64, bool) {
+		if r.Execution == nil || r.TrueCostRatio == nil {
+			return 0, false
+		}
+		return *r.TrueCostRatio, true
+	}}
+	worstQError = metric{"Largest q-error", "", func(r *corpus.Record) (float64, bool) {
+		if r.Execution == nil || len(r.QErrors) == 0 {
+			return 0, false
+		}
+		return slices.MaxFunc(r.QErrors, func(a, b corpus.QError) int { return cmp.Compare(a.Factor, b.Factor) }).Factor, true
+	}}
+)
+
+func (m metric) label() string { return strings.TrimSuffix(m.name+" ("+m.unit+")", " ()") }
+
+func (s *study) metrics() []metric {
+	if !s.Manifest.Experiment.Execute {
+		return []metric{planningTime, estimatedCost}
+	}
+	return []metric{planningTime, estimatedCost, runTime, trueCost, worstQError}
+}
+
+// value returns the median of a query's repetitions.
+func (a *arm) value(m metric, query string) (float64, bool) {
+	const smallest = 1e-4 // keeps a logarithm finite
+	var values []float64
+	for i := range a.records[query] {
+		if value, ok := m.read(&a.records[query][i]); ok {
+			values = append(values, max(value, smallest))
+		}
+	}
+	if len(values) == 0 {
+		return 0, false
+	}
+	slices.Sort(values)
+	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2, true
+}
+
+// count returns the number of queries with a run that ended so.
+func (a *arm) count(status corpus.Status) (queries int) {
+	for _, records := range a.records {
+		if slices.ContainsFunc(records, func(r corpus.Record) bool { return r.Status == status }) {
+			queries++
+		}
+	}
+	return queries
+}
+
+// distribution returns the queries' values, and their ratios to the baseline's where both have one.
+func (s *study) distribution(a *arm, m metric) (values, ratios []float64) {
+	for _, query := range s.Manifest.Queries {
+		if value, ok := a.value(m, query); ok {
+			values = append(values, value)
+			if base, ok := s.arms[0].value(m, query); ok {
+				ratios = append(ratios, value/base)
+			}
+		}
+	}
+	return values, ratios
+}
+
+func percentile(values []float64, p float64) float64 {
+	return stat.Quantile(p/100, stat.Empirical, slices.Sorted(slices.Values(values)), nil)
+}
+
+// interval is a geometric mean with its 95% percentile bootstrap interval.
+func interval(values []float64) (mean, low, high float64) {
+	const resamples = 2000
+	logs := make([]float64, len(values))
+	for i, value := range values {
+		logs[i] = math.Log(value)
+	}
+	random, means := rand.New(rand.NewPCG(1, 1)), make([]float64, resamples)
+	for i := range means {
+		for range logs {
+			means[i] += logs[random.IntN(len(logs))] / float64(len(logs))
+		}
+	}
+	return math.Exp(stat.Mean(logs, nil)), math.Exp(percentile(means, 2.5)), math.Exp(percentile(means, 97.5))
+}
+
+// number writes three significant digits, without an exponent in the usual range.
+func number(value float64) string {
+	if value >= 1000 && value < 1e9 {
+		return fmt.Sprintf("%.0f", value)
+	}
+	return fmt.Sprintf("%.3g", value)
+}

@@ -1,0 +1,92 @@
+package corpus
+
+import (
+	"cmp"
+	"path/filepath"
+	"slices"
+
+	"github.com/qopt/qopt/sqlerr"
+)
+
+// Results are an experiment's records, by query, configuration and repetition.
+type Results struct {
+	// Manifest is the first folder's, with the runs of all.
+	Manifest Manifest
+	Records  []Record
+}
+
+// ReadResults reads the folder of an experiment, or merges those of its shards.
+func ReadResults(folders ...string) (*Results, error) {
+	r, seen := new(Results), map[string]bool{}
+	for i, folder := range folders {
+		var manifest Manifest
+		if err := readVersioned(filepath.Join(folder, manifestFile), &manifest, false); err != nil {
+			return nil, err
+		}
+		switch {
+		case i == 0:
+			r.Manifest = manifest
+		case manifest.Identity != r.Manifest.Identity:
+			return nil, sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `"%s" and "%s" hold different experiments`, folders[0], folder)
+		default:
+			r.Manifest.Shard, r.Manifest.Runs = Shard{}, append(r.Manifest.Runs, manifest.Runs...)
+		}
+		records, _, err := readRecords(filepath.Join(folder, recordsFile))
+		if err != nil {
+			return nil, err
+		}
+		for _, record := range records {
+			if key := record.key(); !seen[key] {
+				r.Records, seen[key] = append(r.Records, record), true
+			}
+		}
+	}
+	r.sort()
+	return r, nil
+}
+
+func (r *Results) sort() {
+	queries, configurations := map[string]int{}, r.Manifest.Experiment.Configurations()
+	for i, name := range r.Manifest.Queries {
+		queries[name] = i
+	}
+	place := func(record Record) int {
+		return slices.IndexFunc(configurations, func(c Configuration) bool { return slices.Equal(c, record.Configuration) })
+	}
+	slices.SortStableFunc(r.Records, func(a, b Record) int {
+		if order := queries[a.Query] - queries[b.Query]; order != 0 {
+			return order
+		}
+		return cmp.Or(place(a)-place(b), a.Repetition-b.Repetition)
+	})
+}
+
+// Missing returns how many records the experiment, or its one shard, still lacks.
+func (r *Results) Missing() int { return r.Manifest.runs() - len(r.Records) }
+
+func (m *Manifest) runs() int {
+	queries := 0
+	for i := range m.Queries {
+		if m.Shard.has(i) {
+			queries++
+		}
+	}
+	return queries * len(m.Experiment.Configurations()) * m.Experiment.Repeat
+}
+
+// Disagreements names the queries that did not give the same result in all their runs.
+func (r *Results) Disagreements() []string {
+	var names []string
+	digests := map[string]string{}
+	for _, record := range r.Records {
+		if record.Execution == nil {
+			continue
+		}
+		if first, seen := digests[record.Query]; !seen {
+			digests[record.Query] = record.Digest
+		} else if first != record.Digest && !slices.Contains(names, record.Query) {
+			names = append(names, record.Query)
+		}
+	}
+	return names
+}

@@ -1,0 +1,225 @@
+package corpus
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+// ErrSettings is in the chain of Run's error if a setting or one of its values is refused.
+var ErrSettings = errors.New("the experiment's settings are wrong")
+
+// RunOptions say where and how an experiment runs. None of them changes what it measures, but Setup.
+type RunOptions struct {
+	// Folder gets manifest.json and results.jsonl.
+	Folder string
+	Shard  Shard
+	// Setup, if not nil, prepares the database before anything is loaded: a program registers its strategies here.
+	Setup func(*qopt.Database) error
+	// CSV says how to read databases that are CSV files.
+	CSV qopt.CSVOptions
+	// Progress, if not nil, is called before the first run and after each.
+	Progress func(done, total int)
+	// Notices, if not nil, receives the warnings of loading.
+	Notices func(qopt.Notice)
+}
+
+// Run measures whatever the folder does not hold yet, one run at a time, and returns all its results.
+// A query that fails is a record. It refuses a folder that holds another experiment.
+func Run(ctx context.Context, experiment Experiment, options RunOptions) (*Results, error) {
+	experiment, err := experiment.normalized()
+	if err != nil {
+		return nil, err
+	}
+	if shard := options.Shard; shard != (Shard{}) && (shard.Index < 1 || shard.Index > shard.Count) {
+		return nil, sqlerr.New(sqlerr.InvalidParameterValue, "there is no shard %d of %d", shard.Index, shard.Count)
+	}
+	corpus, err := Load(experiment.Encoding, experiment.Corpus...)
+	if err != nil {
+		return nil, err
+	}
+	if len(experiment.Databases) == 0 && experiment.Server == "" && corpus.Database != "" {
+		experiment.Databases = []string{corpus.Database}
+	}
+	r := &runner{Experiment: experiment, options: options, db: qopt.New(), configurations: experiment.Configurations()}
+	if err := r.run(ctx, corpus.Queries); err != nil {
+		return nil, err
+	}
+	return ReadResults(options.Folder)
+}
+
+// runner is one run of an experiment.
+type runner struct {
+	Experiment
+	options        RunOptions
+	configurations []Configuration
+	db             *qopt.Database
+	session        *qopt.Session
+	server         *server
+	journal        *journal
+	done, total    int
+}
+
+func (r *runner) run(ctx context.Context, queries []Query) (err error) {
+	if err := r.checkSettings(ctx); err != nil {
+		return err
+	}
+	manifest := Manifest{Version: formatVersion, Experiment: r.redacted(), Shard: r.options.Shard, Runs: []Environment{currentEnvironment()}}
+	for _, q := range queries {
+		manifest.Queries = append(manifest.Queries, q.Name)
+	}
+	if manifest.Identity, manifest.Inputs, err = identify(r.Experiment, queries); err != nil {
+		return err
+	}
+	if r.journal, err = openJournal(r.options.Folder, manifest.Identity, manifest.Shard); err != nil {
+		return err
+	}
+	defer r.journal.file.Close()
+	if r.done, r.total = len(r.journal.done), manifest.runs(); r.done == r.total && r.journal.previous != nil {
+		return nil
+	}
+	if r.Server != "" {
+		if r.server, err = connect(ctx, r.Server); err != nil {
+			return err
+		}
+		defer r.server.close()
+		manifest.Runs[0].Server = r.server.version()
+	}
+	if err := r.load(ctx); err != nil {
+		return err
+	}
+	manifest.Settings = r.session.Settings()
+	if err := r.journal.begin(manifest); err != nil {
+		return err
+	}
+	return r.runQueries(ctx, queries)
+}
+
+// checkSettings tries every configuration before anything is loaded or written.
+func (r *runner) checkSettings(ctx context.Context) error {
+	if r.options.Setup != nil {
+		if err := r.options.Setup(r.db); err != nil {
+			return err
+		}
+	}
+	err := r.startSession()
+	for _, c := range r.configurations {
+		if err == nil {
+			err = r.under(ctx, c, func() error { return nil })
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("%w: %w", ErrSettings, err)
+	}
+	return nil
+}
+
+func (r *runner) startSession() error {
+	r.session = r.db.NewSession(qopt.SessionOptions{})
+	return r.apply(append([]Setting{{"statement_timeout", r.Timeout}}, r.Settings...))
+}
+
+func (r *runner) apply(settings []Setting) error {
+	for _, setting := range settings {
+		if setting.Value == ServerChoice {
+			continue
+		}
+		if err := r.session.Set(setting.Name, setting.Value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// under does work with some settings changed, inside a transaction whose rollback restores them.
+func (r *runner) under(ctx context.Context, settings []Setting, work func() error) error {
+	_, err := r.session.Exec(ctx, "BEGIN")
+	if err == nil {
+		err = r.apply(settings)
+	}
+	if err == nil {
+		err = work()
+	}
+	_, ending := r.session.Exec(ctx, "ROLLBACK")
+	return cmp.Or(err, ending)
+}
+
+func (r *runner) load(ctx context.Context) error {
+	sources := r.Databases
+	if r.Server != "" {
+		// A resumed run must plan from the statistics that the first one had.
+		path := filepath.Join(r.options.Folder, "snapshot.json")
+		if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) || r.journal.previous == nil {
+			if err := qopt.SaveSnapshot(ctx, r.Server, path, qopt.SnapshotOptions{Notices: r.options.Notices}); err != nil {
+				return err
+			}
+		}
+		sources = append([]string{path}, sources...)
+	}
+	for _, source := range sources {
+		if err := r.db.Load(ctx, source, qopt.LoadOptions{Encoding: r.Encoding, CSV: r.options.CSV, Notices: r.options.Notices}); err != nil {
+			return err
+		}
+	}
+	return r.startSession()
+}
+
+func (r *runner) runQueries(ctx context.Context, queries []Query) error {
+	r.reportProgress()
+	for i, q := range queries {
+		for _, statement := range q.Setup {
+			if _, err := r.session.Run(ctx, statement, nil); err != nil {
+				return err
+			}
+		}
+		if r.options.Shard.has(i) {
+			if err := r.runQuery(ctx, q); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// runQuery interleaves the configurations, and starts each round with the next, so that a drift in
+// the machine's speed favours none. Each has one run that is not timed first.
+func (r *runner) runQuery(ctx context.Context, q Query) error {
+	m := &measurer{runner: r, query: q, trueCosts: map[string]float64{}}
+	warm := make([]bool, len(r.configurations))
+	for repetition := 1; repetition <= r.Repeat; repetition++ {
+		for turn := range r.configurations {
+			index := (turn + repetition - 1) % len(r.configurations)
+			record := Record{Version: formatVersion, Query: q.Name, Configuration: r.configurations[index], Repetition: repetition}
+			if r.journal.done[record.key()] {
+				continue
+			}
+			measured := m.measure(ctx, record)
+			// A run that fails or times out is no warm-up, and need not do so twice.
+			if !warm[index] && measured.Status == Succeeded {
+				measured = m.measure(ctx, record)
+			}
+			if warm[index] = true; ctx.Err() != nil || r.server.lost() {
+				return cmp.Or(ctx.Err(), error(sqlerr.New(sqlerr.ConnectionFailure, "the connection to the server is lost: %s", measured.Error)))
+			}
+			if err := r.journal.append(measured); err != nil {
+				return err
+			}
+			r.done++
+			r.reportProgress()
+		}
+	}
+	return r.journal.file.Sync()
+}
+
+func (r *runner) reportProgress() {
+	if r.options.Progress != nil {
+		r.options.Progress(r.done, r.total)
+	}
+}

@@ -1,0 +1,3 @@
+-- name: london
+SELECT * FROM london_suppliers;
+SELECT nonsense;
