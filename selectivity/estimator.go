@@ -42,6 +42,8 @@ type Estimator struct {
 	err     error
 	// joined is the relation of an expression over several: it has no statistics and no known size.
 	joined Relation
+	// ends remembers the least and greatest values of merge keys.
+	ends map[ordered][2]datum.Value
 }
 
 // New returns an estimator for a query level.

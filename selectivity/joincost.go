@@ -104,28 +104,50 @@ func (s *mergeSide) finish(start, end float64, nullsFirst bool) (float64, float6
 	return start, end
 }
 
-// findEnds takes a side's first and last value from its statistics, if they tell.
+// ordered is a column's statistics under one family's order.
+type ordered struct {
+	statistics *catalog.Statistics
+	family     *catalog.OperatorFamily
+}
+
+// findEnds gives a side its first and last value, if its statistics tell.
 func (e *Estimator) findEnds(s *mergeSide, family *catalog.OperatorFamily, descending bool) bool {
+	ends, known := e.ends[ordered{s.Statistics, family}]
+	if !known {
+		if e.ends == nil {
+			e.ends = map[ordered][2]datum.Value{}
+		}
+		ends[0], ends[1] = e.statedEnds(s, family)
+		e.ends[ordered{s.Statistics, family}] = ends
+	}
+	if s.first, s.last = ends[0], ends[1]; descending {
+		s.first, s.last = s.last, s.first
+	}
+	return !s.first.IsNull()
+}
+
+// statedEnds returns the least and the greatest value in a side's statistics, or NULLs.
+func (e *Estimator) statedEnds(s *mergeSide, family *catalog.OperatorFamily) (least, greatest datum.Value) {
 	// Common values alone show the range only if there are no others.
 	const wholeColumn = 0.99999
 	stats := s.Statistics
 	if stats == nil || len(stats.Histogram) == 0 && sum(stats.Frequencies)+stats.NullFraction <= wholeColumn {
-		return false
+		return least, greatest
 	}
 	op := e.options.Catalog.Operator(family.Operator(catalog.Less, s.declared, s.declared))
 	if op == nil {
-		return false
+		return least, greatest
 	}
 	less := e.comparer(op.Function, s.Type, s.Type)
 	include := func(values ...datum.Value) {
 		for _, value := range values {
 			switch {
-			case s.first.IsNull():
-				s.first, s.last = value, value
-			case less.holds(value, s.first):
-				s.first = value
-			case less.holds(s.last, value):
-				s.last = value
+			case least.IsNull():
+				least, greatest = value, value
+			case less.holds(value, least):
+				least = value
+			case less.holds(greatest, value):
+				greatest = value
 			}
 		}
 	}
@@ -135,8 +157,5 @@ func (e *Estimator) findEnds(s *mergeSide, family *catalog.OperatorFamily, desce
 		include(stats.Histogram...)
 	}
 	include(stats.Common...)
-	if descending {
-		s.first, s.last = s.last, s.first
-	}
-	return !s.first.IsNull()
+	return least, greatest
 }

@@ -1,6 +1,8 @@
 package selectivity
 
 import (
+	"cmp"
+
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/querytree"
@@ -157,6 +159,15 @@ func (c *comparer) holds(a, b datum.Value) bool {
 
 // commonShare adds up the frequencies of the common values that pass, and of all of them.
 func (c *comparer) commonShare(stats *catalog.Statistics, constant datum.Value) (passing, all float64) {
+	if c.test != 0 && !c.swapped && c.ordering.Kind == datum.KindInt && c.ordering.Order == nil {
+		passes := [3]bool{c.test.Holds(-1), c.test.Holds(0), c.test.Holds(1)}
+		for i, frequency := range stats.Frequencies {
+			if all += frequency; passes[1+cmp.Compare(stats.Common[i].Int(), constant.Int())] {
+				passing += frequency
+			}
+		}
+		return passing, all
+	}
 	for i, value := range stats.Common {
 		if c.holds(value, constant) {
 			passing += stats.Frequencies[i]

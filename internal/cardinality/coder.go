@@ -59,7 +59,7 @@ func (c *coders) combine(l *leaf, keys []*key) *key {
 	if len(keys) == 0 {
 		if l.whole == nil {
 			l.whole = c.newKey(0)
-			l.whole.codes, l.whole.limit = slices.Repeat([]int32{1}, l.rows), 2
+			l.whole.codes, l.whole.limit = nil, wholeCode+1
 		}
 		return l.whole
 	}
@@ -143,20 +143,22 @@ func (c *coder) encodeIntegers(values *datum.Vector, codes []int32) {
 	if more := int(highest) + 1 - len(c.small); more > 0 {
 		c.small = append(c.small, make([]int32, more)...)
 	}
+	small, count, nulls := c.small, c.count, values.Nulls
 	for row, n := range values.Ints[:len(codes)] {
 		switch {
-		case values.IsNull(row):
-		case n >= 0 && n < smallLimit:
-			if c.small[n] == 0 {
-				c.count++
-				c.small[n] = c.count
+		case row < len(nulls) && nulls[row]:
+		case uint64(n) < uint64(len(small)):
+			if small[n] == 0 {
+				count++
+				small[n] = count
 			}
-			codes[row] = c.small[n]
+			codes[row] = small[n]
 		default:
 			if codes[row] = c.large[n]; codes[row] == 0 {
-				c.count++
-				codes[row], c.large[n] = c.count, c.count
+				count++
+				codes[row], c.large[n] = count, count
 			}
 		}
 	}
+	c.count = count
 }

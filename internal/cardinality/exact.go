@@ -20,7 +20,6 @@ type Exact struct {
 	messages map[string]*message
 	// sent counts all messages so far, and remembered the counts in those that are kept.
 	sent, remembered int
-	weights          []uint64
 	sizes            map[identity]float64
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/executor"
 	"github.com/qopt/qopt/internal/eval"
@@ -28,11 +29,24 @@ type key struct {
 	id    int
 	expr  querytree.Expr
 	coder *coder
-	// codes are 0 for NULL, and all below limit.
+	// codes are 0 for NULL, and all below limit. A leaf's whole key has none, and stands for wholeCode.
 	codes []int32
 	limit int32
 	// longer has the composite keys that add one more to this one.
 	longer map[*key]*key
+}
+
+const wholeCode = 1
+
+// wholeCodes is a batch of a whole key's codes. It never changes.
+var wholeCodes = slices.Repeat([]int32{wholeCode}, vectors.BatchSize)
+
+// from returns the codes from a row on, for a batch at least.
+func (k *key) from(row int) []int32 {
+	if k.codes == nil {
+		return wholeCodes
+	}
+	return k.codes[row:]
 }
 
 // leafOf reads an entry, once for each condition that it is put under.
@@ -46,11 +60,15 @@ func (x *Exact) leafOf(ctx context.Context, entry *querytree.RangeEntry, filtere
 	for _, column := range columns {
 		l.columns = append(l.columns, datum.NewVector(column.Type.Kind, 0))
 	}
+	room := tableRows(entry)
 	err := x.runner.scan(ctx, filtered, columns, func(batch *executor.Batch) {
-		l.rows += len(batch.Rows)
 		for i, column := range l.columns {
+			if l.rows == 0 {
+				vectors.Reserve(column, room)
+			}
 			vectors.Append(column, batch.Columns[i], batch.Rows)
 		}
+		l.rows += len(batch.Rows)
 	})
 	if err != nil {
 		return nil, err
@@ -59,10 +77,29 @@ func (x *Exact) leafOf(ctx context.Context, entry *querytree.RangeEntry, filtere
 	return l, nil
 }
 
+// tableRows returns the rows to make room for, which saves growing the columns again and again.
+func tableRows(entry *querytree.RangeEntry) int {
+	const most = 1 << 20
+	if source, ok := entry.Source.(*querytree.TableSource); ok {
+		if content, ok := source.Relation.Storage.(catalog.Rows); ok {
+			return min(content.RowCount(), most)
+		}
+	}
+	return 0
+}
+
 // supplies reports whether an expression reads the leaf's columns and no others.
 func (l *leaf) supplies(expr querytree.Expr) bool {
 	columns := querytree.FreeColumns(expr)
 	return len(columns) > 0 && !slices.ContainsFunc(columns, func(c *querytree.ColumnRef) bool { return l.layout.Position(c.ID) < 0 })
+}
+
+func (l *leaf) evaluate(expr querytree.Expr, env *catalog.Env) (*datum.Vector, error) {
+	if column, ok := expr.(*querytree.ColumnRef); ok {
+		return l.columns[l.layout.Position(column.ID)], nil
+	}
+	batch := &eval.Batch{Columns: l.columns, Len: l.rows, Rows: vectors.All(l.rows)}
+	return eval.NewScope(env).Compile(expr, l.layout).Eval(batch, batch.Rows)
 }
 
 // keyOf computes an expression for a leaf's rows, and encodes it.
@@ -73,8 +110,7 @@ func (x *Exact) keyOf(ctx context.Context, l *leaf, expr querytree.Expr, c *code
 	k := x.coders.newKey(l.rows)
 	k.expr, k.coder = expr, c
 	if l.rows > 0 {
-		batch := &eval.Batch{Columns: l.columns, Len: l.rows, Rows: vectors.All(l.rows)}
-		values, err := eval.NewScope(x.runner.env(ctx)).Compile(expr, l.layout).Eval(batch, batch.Rows)
+		values, err := l.evaluate(expr, x.runner.env(ctx))
 		if err == nil {
 			err = c.encode(values, k.codes)
 		}

@@ -5,12 +5,16 @@ import (
 	"math"
 	"math/big"
 	"math/bits"
+	"slices"
 
 	"github.com/qopt/qopt/internal/vectors"
 )
 
 // tooMany stands for any count that 64 bits cannot hold. Times zero it is zero, so a result below it is exact.
 const tooMany = math.MaxUint64
+
+// ones is a batch of weights to start from. It never changes.
+var ones = slices.Repeat([]uint64{1}, vectors.BatchSize)
 
 // message has, for each code of a node's key towards its parent, the rows that the node's subtree joins to.
 type message struct {
@@ -20,11 +24,10 @@ type message struct {
 
 // total returns the rows of a whole tree.
 func (x *Exact) total(root *node) *big.Int {
-	// The root's key has the one code 1.
-	if rows := x.send(root).counts[1]; rows != tooMany {
+	if rows := x.send(root).counts[wholeCode]; rows != tooMany {
 		return new(big.Int).SetUint64(rows)
 	}
-	return &sendBig(root)[1]
+	return &sendBig(root)[wholeCode]
 }
 
 // send computes a node's message, unless an earlier sub-join had the same subtree.
@@ -38,22 +41,41 @@ func (x *Exact) send(n *node) *message {
 	if known := x.messages[string(description)]; known != nil {
 		return known
 	}
-	x.weights = vectors.Sized(x.weights, n.leaf.rows)
-	for row := range x.weights {
-		x.weights[row] = 1
-	}
-	for i, e := range n.children {
-		multiply(x.weights, e.down.codes, received[i].counts)
-	}
 	m := &message{counts: make([]uint64, n.up.limit)}
-	for row, code := range n.up.codes {
-		sum, carry := bits.Add64(m.counts[code], x.weights[row], 0)
-		m.counts[code] = sum | -carry
+	// A batch's weights stay in the processor's cache while each child multiplies them.
+	var room [vectors.BatchSize]uint64
+	for start := 0; start < n.leaf.rows; start += len(room) {
+		weights := room[:min(len(room), n.leaf.rows-start)]
+		copy(weights, ones)
+		for i, e := range n.children {
+			multiply(weights, e.down.from(start), received[i].counts)
+		}
+		m.add(weights, n.up, start)
 	}
 	// NULL matches nothing.
 	m.counts[0] = 0
 	x.remember(string(description), m)
 	return m
+}
+
+// add counts the weights of the rows from start on, each under its code.
+func (m *message) add(weights []uint64, up *key, start int) {
+	if up.codes == nil {
+		total := m.counts[wholeCode]
+		for _, weight := range weights {
+			total = sum(total, weight)
+		}
+		m.counts[wholeCode] = total
+		return
+	}
+	for row, code := range up.codes[start:][:len(weights)] {
+		m.counts[code] = sum(m.counts[code], weights[row])
+	}
+}
+
+func sum(a, b uint64) uint64 {
+	total, carry := bits.Add64(a, b, 0)
+	return total | -carry
 }
 
 // remember keeps a message for later sub-joins, and starts afresh when they take too much memory.
@@ -90,16 +112,16 @@ func sendBig(n *node) []big.Int {
 		received[i] = sendBig(e.child)
 	}
 	counts, weight := make([]big.Int, n.up.limit), new(big.Int)
-	for row, up := range n.up.codes {
+	for row := range n.leaf.rows {
 		weight.SetInt64(1)
 		for i, e := range n.children {
-			if code := int(e.down.codes[row]); code < len(received[i]) {
+			if code := int(e.down.from(row)[0]); code < len(received[i]) {
 				weight.Mul(weight, &received[i][code])
 			} else {
 				weight.SetInt64(0)
 			}
 		}
-		if up != 0 {
+		if up := n.up.from(row)[0]; up != 0 {
 			counts[up].Add(&counts[up], weight)
 		}
 	}
