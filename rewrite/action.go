@@ -40,9 +40,20 @@ func (f *firing) bind(rule *qt.StoredRule) *boundRule {
 			b.rowValues[newRow[a.Position].ID] = a.Value
 		}
 	}
+	f.generateNew(b, newRow)
 	b.condition = b.renumbering.Expr(rule.Condition)
 	b.substitution = substitution(b.rowValues, f.ids)
 	return b
+}
+
+// generateNew computes NEW's stored generated columns from its others.
+func (f *firing) generateNew(b *boundRule, newRow []qt.Column) {
+	for position, column := range newRow {
+		definition := &f.relation.Columns[position]
+		if stored, ok := definition.Default.(*qt.StoredExpr); ok && definition.Generated == catalog.GeneratedStored {
+			b.rowValues[column.ID] = substitution(b.rowValues, f.ids).ApplyExpr(stored.Bind(newRow))
+		}
+	}
 }
 
 // action returns a rule's action, joined with the rows of the query that fired it, and the action's own entries.

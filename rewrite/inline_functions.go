@@ -29,7 +29,8 @@ func (s *simplifier) functionBody(call *qt.Call) *qt.Query {
 		in.recursive = append(in.recursive, id)
 	}
 	// A SET clause must be in force for the functions that the body calls.
-	if s.FunctionBody == nil || call.Func.SearchPath != nil && call.Func.Body == nil || slices.Contains(in.recursive, id) || in.spent > maxInlined || len(in.open) > maxNesting {
+	setsPath := call.Func.SearchPath != nil && call.Func.Body == nil
+	if s.FunctionBody == nil || setsPath || slices.Contains(in.recursive, id) || in.spent > maxInlined || len(in.open) > maxNesting {
 		return nil
 	}
 	body, err := s.FunctionBody(call)
