@@ -43,6 +43,8 @@ type modifier struct {
 	upsert *upsert
 	// demand is 1 where volatile calls could observe each other, as nextval and currval do.
 	demand int
+	// observed is set if a function must see each row as soon as it is written.
+	observed bool
 
 	target *mutate.Target
 	out    eval.Batch
@@ -84,7 +86,7 @@ func (p *Program) modify(site flow.Site, op *plan.Modify) flow.Source {
 	m := &modifier{Modify: op, site: site, writes: &p.writes, input: site.Drained(0), demand: flow.All}
 	volatileBefore := site.VolatileCalls
 	m.set = compileAssignments(site, op.Set, m.input.Layout)
-	if site.VolatileCalls > volatileBefore+1 {
+	if m.observed = isObserved(site, op); m.observed || site.VolatileCalls > volatileBefore+1 {
 		m.demand = 1
 	}
 	var own eval.Layout
@@ -103,6 +105,16 @@ func (p *Program) modify(site flow.Site, op *plan.Modify) flow.Source {
 		m.upsert = newUpsert(m, own)
 	}
 	return flow.Source{Operator: m, Layout: layout}
+}
+
+func isObserved(site flow.Site, op *plan.Modify) bool {
+	var exprs []querytree.Expr
+	collect := func(node *plan.Node) { node.Expressions(func(e querytree.Expr) { exprs = append(exprs, e) }) }
+	site.Node.Walk(collect)
+	for _, subplan := range site.Run.Statement.SubPlans {
+		subplan.Root.Walk(collect)
+	}
+	return mutate.Observed(site.Env, op.Table, exprs)
 }
 
 // Start implements flow.Operator.
@@ -124,6 +136,9 @@ func (m *modifier) Next(int) (*eval.Batch, error) {
 		return nil, err
 	}
 	ids, err := m.write(in)
+	if err == nil && m.observed {
+		err = m.writes.statement.Publish()
+	}
 	if err != nil {
 		return nil, err
 	}

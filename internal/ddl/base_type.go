@@ -152,12 +152,12 @@ func (c *command) convertedType(function, direction string) *datum.Type {
 func (c *command) internalFunction(f *catalog.Function) *catalog.Function {
 	candidates := c.catalog.FunctionsNamed(f.Source)
 	if t := c.convertedType(f.Source, "in"); t != nil {
-		candidates = []*catalog.Function{{Args: []*datum.Type{datum.CString, datum.OID, datum.Int4}[:min(max(len(f.Args), 1), 3)], Result: t,
+		candidates = []*catalog.Function{{Args: []*datum.Type{datum.CString, datum.OID, datum.Int4}[:min(max(len(f.Args), 1), 3)], Result: t, Strict: true,
 			Eval: func(call *catalog.Call, args []datum.Value) (datum.Value, error) {
 				return t.Parse(args[0].Text(), 0, call.Env.Format)
 			}}}
 	} else if t := c.convertedType(f.Source, "out"); t != nil {
-		candidates = []*catalog.Function{{Args: []*datum.Type{t}, Result: datum.CString,
+		candidates = []*catalog.Function{{Args: []*datum.Type{t}, Result: datum.CString, Strict: true,
 			Eval: func(call *catalog.Call, args []datum.Value) (datum.Value, error) {
 				return datum.TextValue(t.Text(args[0], call.Env.Format)), nil
 			}}}

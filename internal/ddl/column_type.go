@@ -29,27 +29,18 @@ func (c *command) alterColumnType(table *catalog.Relation, name string, definiti
 		return err
 	}
 	dependencies := c.dependencies()
-	err := c.eachColumn(table, name, true, func(member *catalog.Relation, position int) error {
-		if err := refuseRetyping(dependencies, member, position); err != nil {
+	return c.eachColumn(table, name, true, func(member *catalog.Relation, position int) error {
+		if err := cmp.Or(refuseRetyping(dependencies, member, position), c.requireUnstored(member.RowType)); err != nil {
 			return err
 		}
 		return c.convertColumn(member, position, wanted, definition.RawDefault)
 	})
-	if err != nil {
-		return err
-	}
-	return c.eachColumn(table, name, true, c.recheckForeignKeys)
 }
 
 func refuseRetyping(dependencies dependencyGraph, table *catalog.Relation, position int) error {
 	for _, user := range dependencies[columnOf(table, position)] {
 		if !user.automatic && user.kind != foreignKeyObject {
 			return sqlerr.New(sqlerr.FeatureNotSupported, "cannot alter type of a column used by a view, rule, function or generated column")
-		}
-	}
-	for _, user := range dependencies[wholeOf(table)] {
-		if user.kind == columnObject && !user.automatic {
-			return sqlerr.New(sqlerr.FeatureNotSupported, `cannot alter table "%s" because a column uses its row type`, table.Name)
 		}
 	}
 	return nil

@@ -194,11 +194,7 @@ func (c *command) dropCheck(table *catalog.Relation, name string, recurse bool) 
 }
 
 func (c *command) setNotNull(table *catalog.Relation, name string, recurse bool) error {
-	return c.eachMember(table, recurse, func(member *catalog.Relation) error {
-		position, err := findColumn(member, name)
-		if err != nil || member.Columns[position].NotNull {
-			return err
-		}
+	return c.eachColumn(table, name, recurse, func(member *catalog.Relation, position int) error {
 		return verifyNotNull(c.editColumn(member, position, func(column *catalog.Column) { column.NotNull = true }), position)
 	})
 }

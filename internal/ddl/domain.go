@@ -118,6 +118,9 @@ const (
 
 func (c *command) alterDomain(stmt *pg.AlterDomainStmt) error {
 	t, err := c.findType(stmt.TypeName)
+	if err != nil && stmt.Subtype == domainDropCheck && c.realDump() {
+		return c.skipMissing(false, err)
+	}
 	if err != nil {
 		return err
 	}
@@ -144,6 +147,9 @@ func (c *command) alterDomain(stmt *pg.AlterDomainStmt) error {
 			}
 		})
 	}
+	if stmt.Subtype == domainDropNotNull || stmt.Subtype == domainDropCheck || stmt.Def.GetConstraint().GetSkipValidation() {
+		return nil
+	}
 	return c.verifyDomain(t)
 }
 
@@ -161,7 +167,7 @@ func (c *command) verifyDomain(t *datum.Type) error {
 			case !holdsType(column.Type, t) || rowsOf(table) == nil:
 				continue
 			case column.Type.Underlying() != t.Underlying():
-				return sqlerr.Unsupported(`altering domain %s while column "%s" of "%s" holds it in an array or a row`, t, column.Name, table.Name)
+				return sqlerr.Unsupported(`constraining domain %s while column "%s" of "%s" holds it in an array or a row`, t, column.Name, table.Name)
 			}
 			values := rowsOf(table).Column(position)
 			for row := range values.Len() {

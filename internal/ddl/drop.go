@@ -17,20 +17,31 @@ func (c *command) drop(stmt *pg.DropStmt) error {
 	if isInert(stmt.RemoveType) {
 		return nil
 	}
+	// Resolving a signature may enter an opaque type, which is not worth keeping here.
+	finder := &command{c.Options, c.catalog.Clone()}
 	var doomed []object
 	for _, name := range stmt.Objects {
-		o, err := c.findObject(stmt.RemoveType, name)
+		o, err := finder.findObject(stmt.RemoveType, name)
 		if err == nil && o.kind == functionObject && stmt.RemoveType == pg.ObjectType_OBJECT_FUNCTION && c.catalog.Function(o.id).Aggregate != nil {
 			err = sqlerr.New(sqlerr.WrongObjectType, "%s is an aggregate", c.describe(o)).WithHint("Use DROP AGGREGATE to drop aggregate functions.")
 		}
 		if err == nil {
 			doomed, err = append(doomed, o), c.requireDroppable(o)
 		}
-		if err := c.skipIf(stmt.MissingOk, err, undefined...); err != nil {
+		if err := c.skipMissing(stmt.MissingOk, err); err != nil {
 			return err
 		}
 	}
 	return c.dropObjects(stmt.Behavior == pg.DropBehavior_DROP_CASCADE, doomed...)
+}
+
+// skipMissing passes over an object to be dropped that does not exist, under IF EXISTS and in a dump:
+// one made with --clean starts by dropping all that it will create.
+func (c *command) skipMissing(ifExists bool, err error) error {
+	if c.realDump() && hasCode(err, undefined...) {
+		return nil
+	}
+	return c.skipIf(ifExists, err, undefined...)
 }
 
 // schemaHolding returns the schema of a type, a routine or a part of an operator family; or else "".

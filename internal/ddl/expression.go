@@ -58,7 +58,7 @@ func keysRead(keys []catalog.Key, position int) bool {
 func (c *command) expression(node *pg.Node, place analyze.Place) (e querytree.Expr, feature string, err error) {
 	e, err = analyze.Expression(node, place, c.analysis())
 	if err == nil {
-		return e, foreignCall(querytree.Visitor.VisitExpr, e), nil
+		return e, c.lackedCall(stored(e)), nil
 	}
 	if feature = c.lackedFeature(err); feature == "" {
 		return nil, "", err
@@ -67,39 +67,56 @@ func (c *command) expression(node *pg.Node, place analyze.Place) (e querytree.Ex
 	if result == nil {
 		result = datum.Bool
 	}
-	return c.refusal(feature, result), feature, nil
+	return c.refusal(feature, result, place.Clause == analyze.CheckConstraint || place.Clause == analyze.DomainCheck), feature, nil
 }
 
-// foreignCall names the first call in a tree of a function in a language that qopt cannot run, if any.
-func foreignCall[T any](visit func(querytree.Visitor, T), tree T) (feature string) {
-	visit(querytree.Visitor{Expr: func(e querytree.Expr) {
-		querytree.EachFunction(e, func(f *catalog.Function) {
-			if feature == "" && f.Language != "" && f.Language != "sql" {
-				feature = "calling function " + f.Name + " in language " + f.Language
+// lackedCall names what qopt lacks to run the functions that a tree calls, or those that they call.
+func (c *command) lackedCall(tree catalog.Tree) string {
+	pending := tree.References().Objects
+	for i := 0; i < len(pending); i++ {
+		switch f := c.catalog.Function(pending[i]); {
+		case f == nil || f.Language == "":
+		case f.Language != sqlLanguage:
+			return "calling function " + f.Name + " in language " + f.Language
+		case !slices.ContainsFunc(f.Args, (*datum.Type).Polymorphic):
+			// Any other fault may only mean that the dump has yet to create what the body uses.
+			body, err := analyze.FunctionBody(f, f.Args, f.Result, c.analysis())
+			if hasCode(err, sqlerr.FeatureNotSupported) && c.lackedFeature(err) != "" {
+				return c.lackedFeature(err)
 			}
-		})
-	}}, tree)
-	return feature
+			for _, id := range (&querytree.StoredRule{Actions: body}).References().Objects {
+				if !slices.Contains(pending, id) {
+					pending = append(pending, id)
+				}
+			}
+		}
+	}
+	return ""
 }
 
 // refusingFunction is the function that stands in for an expression that qopt lacks.
 const refusingFunction = "qopt_unsupported"
 
-// refusal returns an expression of a type whose evaluation refuses a feature.
-func (c *command) refusal(feature string, result *datum.Type) querytree.Expr {
-	f := c.catalog.FindFunction([]string{catalog.SystemSchema}, refusingFunction, datum.Text)
+// refusal returns an expression of a type whose evaluation refuses a feature. One that stands for
+// a check is NULL while a dump loads, and so lets the dump's rows pass.
+func (c *command) refusal(feature string, result *datum.Type, isCheck bool) querytree.Expr {
+	f := c.catalog.FindFunction([]string{catalog.SystemSchema}, refusingFunction, datum.Text, datum.Bool)
 	if f == nil {
 		f = &catalog.Function{
 			ID: c.catalog.NewID(), Schema: catalog.SystemSchema, Name: refusingFunction,
-			Args: []*datum.Type{datum.Text}, Result: datum.Text, Strict: true, Cost: 1,
-			Eval: func(_ *catalog.Call, args []datum.Value) (datum.Value, error) {
-				return datum.Null(), sqlerr.Unsupported("%s", args[0].Text())
-			},
+			Args: []*datum.Type{datum.Text, datum.Bool}, Result: datum.Text, Strict: true, Cost: 1, Eval: refuse,
 		}
 		c.catalog.PutFunction(f)
 	}
-	call := &querytree.Call{Func: f, Args: []querytree.Expr{querytree.NewConst(datum.TextValue(feature), datum.Text)}, Result: datum.Text}
-	return &querytree.Cast{Method: querytree.ViaText, Arg: call, Result: result, Form: querytree.ExplicitCast}
+	args := []querytree.Expr{querytree.NewConst(datum.TextValue(feature), datum.Text), querytree.NewBool(isCheck)}
+	return &querytree.Cast{Method: querytree.ViaText, Arg: &querytree.Call{Func: f, Args: args, Result: datum.Text}, Result: result, Form: querytree.ExplicitCast}
+}
+
+func refuse(call *catalog.Call, args []datum.Value) (datum.Value, error) {
+	if feature, isCheck := args[0].Text(), args[1].Bool(); !isCheck || !call.Env.Restoring {
+		return datum.Null(), sqlerr.Unsupported("%s", feature)
+	}
+	return datum.Null(), nil
 }
 
 // immutableExpression is expression for a place whose values are stored, which complaint describes.

@@ -18,8 +18,12 @@ var referentialActions = map[string]catalog.ReferentialAction{
 
 func (c *command) addForeignKeyConstraint(table *catalog.Relation, constraint *pg.Constraint, options constraintOptions) error {
 	parent, err := c.findRelation(constraint.Pktable, catalog.Table, catalog.PartitionedTable)
-	if err != nil {
+	if err != nil && c.realDump() {
+		// The dump has only some of the database's tables.
 		return c.recordIfLacked(err, "foreign key", nameNodes(constraint.Conname))
+	}
+	if err != nil {
+		return err
 	}
 	if isTemporary(table) != isTemporary(parent) {
 		return sqlerr.New(sqlerr.InvalidTableDefinition, "a foreign key cannot link a temporary table and a permanent one")

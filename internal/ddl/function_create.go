@@ -10,6 +10,7 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/builtin"
 	"github.com/qopt/qopt/internal/parser"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/querytree/analyze"
@@ -43,15 +44,30 @@ func (c *command) createFunction(stmt *pg.CreateFunctionStmt) error {
 	if err := c.setFunctionOptions(f, stmt.Options); err != nil {
 		return err
 	}
-	if linked := c.internalFunction(f); f.Language == internalLanguage && linked != nil {
-		f.Language, f.Eval, f.EvalSet, f.Strict = "", linked.Eval, linked.EvalSet, f.Strict || linked.Strict || linked.ID == 0
-	} else if f.Language != sqlLanguage {
-		c.report("language "+f.Language, "function %s", f.Name)
+	if err := c.implement(f); err != nil {
+		return err
 	}
 	if err := c.enterFunction(f, stmt.Replace); err != nil {
 		return err
 	}
 	return c.checkBody(f, stmt.SqlBody != nil)
+}
+
+// implement binds a function in LANGUAGE internal to the one in Go that it names, and reports one that cannot run.
+func (c *command) implement(f *catalog.Function) error {
+	if f.Language == internalLanguage {
+		if linked := c.internalFunction(f); linked != nil {
+			f.Language, f.Eval, f.EvalSet, f.Strict = "", linked.Eval, linked.EvalSet, f.Strict || linked.Strict
+			return nil
+		}
+		if !c.realDump() && !builtin.LacksFunction(f.Source) && c.catalog.FunctionsNamed(f.Source) == nil {
+			return sqlerr.New(sqlerr.UndefinedFunction, `there is no built-in function named "%s"`, f.Source)
+		}
+	}
+	if f.Language != sqlLanguage {
+		c.report("language "+f.Language, "function %s", f.Name)
+	}
+	return nil
 }
 
 func (c *command) readBody(f *catalog.Function, stmt *pg.CreateFunctionStmt) error {

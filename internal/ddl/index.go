@@ -83,6 +83,8 @@ func (c *command) readIndex(table *catalog.Relation, stmt *pg.IndexStmt) (index 
 		return nil, sqlerr.New(sqlerr.TooManyColumns, "cannot use more than %d columns in an index", mostIndexColumns)
 	case index.Method != catalog.BTree && index.Unique:
 		return nil, sqlerr.New(sqlerr.FeatureNotSupported, `access method "%s" does not support unique indexes`, index.Method)
+	case index.Method == catalog.Hash && len(stmt.IndexParams) > 1:
+		return nil, sqlerr.New(sqlerr.FeatureNotSupported, `access method "hash" does not support multicolumn indexes`)
 	case index.Method != catalog.BTree:
 		index.Unusable = "index method " + index.Method
 	}
@@ -118,6 +120,9 @@ func (c *command) readIndex(table *catalog.Relation, stmt *pg.IndexStmt) (index 
 // readKeyValue resolves a column's name or else an expression, of an index, a partition key or statistics.
 func (c *command) readKeyValue(table *catalog.Relation, name string, node *pg.Node, clause analyze.Clause) (key catalog.Key, feature string, err error) {
 	if node == nil {
+		if slices.Contains(systemColumns, name) {
+			return key, "", sqlerr.New(sqlerr.FeatureNotSupported, `system column "%s" cannot be a key`, name)
+		}
 		if key.Position, err = findColumn(table, name); err != nil {
 			return key, "", err
 		}

@@ -47,6 +47,10 @@ func (c *command) lackedFeature(err error) string {
 	}
 	failure := sqlerr.From(err)
 	if feature, lacked := strings.CutSuffix(failure.Message, " is not supported"); lacked && failure.Code == sqlerr.FeatureNotSupported {
+		// An object that uses a recorded one lacks what that one lacks.
+		if _, cause, nested := strings.Cut(feature, ", which uses "); nested {
+			return strings.TrimSuffix(cause, ",")
+		}
 		return feature
 	}
 	// qopt does not know what an extension defines.

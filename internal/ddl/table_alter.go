@@ -55,6 +55,9 @@ func (c *command) alterTable(stmt *pg.AlterTableStmt) error {
 		return c.alterIndex(table, index, stmt.Cmds)
 	}
 	relation, err := c.findAltered(stmt.Relation, stmt.Objtype)
+	if err != nil && alterPhase(stmt.Cmds[0]) == 0 {
+		return c.skipMissing(stmt.MissingOk, err)
+	}
 	if err != nil || isUnknownView(relation) {
 		return c.skipIf(stmt.MissingOk, err, undefined...)
 	}
@@ -68,6 +71,14 @@ func (c *command) alterTable(stmt *pg.AlterTableStmt) error {
 	for _, node := range actions {
 		if err := c.alterRelation(c.current(relation), node.GetAlterTableCmd(), stmt.Relation.Inh); err != nil {
 			return err
+		}
+	}
+	// Both ends of a foreign key may change their type in one statement.
+	for _, node := range actions {
+		if action := node.GetAlterTableCmd(); action.Subtype == pg.AlterTableType_AT_AlterColumnType {
+			if err := c.eachColumn(relation, action.Name, true, c.recheckForeignKeys); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -146,10 +157,14 @@ func (c *command) alterOptions(relation *catalog.Relation, options map[string]op
 	c.edit(relation.ID, func(r *catalog.Relation) {
 		if r.Kind == catalog.View {
 			err = setViewOptions(r, options, reset)
-		} else if o := options["fillfactor"]; o.given() {
-			if r.FillFactor = 0; !reset {
-				r.FillFactor, err = fillFactor(o)
-			}
+			return
+		}
+		percent := 0
+		if !reset {
+			percent, err = tableFillFactor(options)
+		}
+		if options["fillfactor"].given() {
+			r.FillFactor = percent
 		}
 	})
 	if relation = c.current(relation); rowsOf(relation) == nil {

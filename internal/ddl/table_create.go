@@ -1,7 +1,9 @@
 package ddl
 
 import (
+	"maps"
 	"slices"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
@@ -35,7 +37,7 @@ func (c *command) createTable(stmt *pg.CreateStmt, kind catalog.RelationKind) er
 		table.Unusable = "a foreign table"
 		c.report(table.Unusable, "foreign table %s", table.Name)
 	}
-	if err := setTableOptions(table, stmt.Options, stmt.Oncommit); err != nil {
+	if err := setTableOptions(table, stmt.Options, stmt.Oncommit); c.unlessLacked(err) != nil {
 		return err
 	}
 	plan := &tablePlan{table: table, fixed: stmt.Partbound != nil || stmt.OfTypename != nil}
@@ -61,8 +63,24 @@ func setTableOptions(table *catalog.Relation, options []*pg.Node, onCommit pg.On
 	case onCommit == pg.OnCommitAction_ONCOMMIT_DROP:
 		table.OnCommit = catalog.DropTable
 	}
-	table.FillFactor, err = fillFactor(optionsOf(options)["fillfactor"])
+	table.FillFactor, err = tableFillFactor(optionsOf(options))
 	return err
+}
+
+// storagePrefixes begin the names of a table's storage parameters.
+var storagePrefixes = []string{"fillfactor", "autovacuum_", "vacuum_", "log_auto", "toast_tuple_target", "parallel_workers", "user_catalog_table", "oids"}
+
+// tableFillFactor tests the names of a table's storage parameters, and returns the one that matters.
+func tableFillFactor(options map[string]option) (int, error) {
+	for _, name := range slices.Sorted(maps.Keys(options)) {
+		if !slices.ContainsFunc(storagePrefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) }) {
+			return 0, sqlerr.New(sqlerr.InvalidParameterValue, `unrecognized parameter "%s"`, name)
+		}
+	}
+	if oids, _ := options["oids"].boolean(); oids {
+		return 0, sqlerr.New(sqlerr.FeatureNotSupported, "tables declared WITH OIDS are not supported")
+	}
+	return fillFactor(options["fillfactor"])
 }
 
 // fillFactor reads the one storage parameter that changes an estimate.

@@ -6,6 +6,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/internal/mutate"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -41,7 +42,9 @@ func (c *command) createTrigger(stmt *pg.CreateTrigStmt) error {
 		return err
 	}
 	if f, err := c.exactFunction(stmt.Funcname); err == nil {
-		trigger.Function = f.ID
+		if trigger.Function = f.ID; f.Result != datum.Trigger {
+			return invalidObject("function %s must return type trigger", f.Name)
+		}
 	} else if c.lackedFeature(err) == "" {
 		return err
 	}

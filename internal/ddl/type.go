@@ -166,32 +166,15 @@ func checkNotContained(composite, field *datum.Type) error {
 	return nil
 }
 
-// alterComposite runs ADD and DROP ATTRIBUTE.
+// alterComposite runs ADD, DROP and ALTER ATTRIBUTE.
 func (c *command) alterComposite(stmt *pg.AlterTableStmt) error {
 	for _, node := range stmt.Cmds {
 		t, err := c.findComposite(nameNodes(stmt.Relation.Schemaname, stmt.Relation.Relname))
 		if err != nil {
 			return err
 		}
-		action, columns := node.GetAlterTableCmd(), columnsOf(t.Fields)
-		switch action.Subtype {
-		case pg.AlterTableType_AT_AddColumn:
-			column := catalog.Column{Name: action.Def.GetColumnDef().Colname}
-			if err := c.readColumnType(t.Name, action.Def.GetColumnDef(), &column); err != nil {
-				return err
-			}
-			columns = append(columns, column)
-			err = cmp.Or(checkNotContained(t, column.Type), checkColumns(columns))
-		case pg.AlterTableType_AT_DropColumn:
-			var position int
-			if position, err = findColumn(&catalog.Relation{Name: t.Name, Columns: columns}, action.Name); err == nil {
-				columns = slices.Delete(columns, position, position+1)
-			}
-			err = c.skipIf(action.MissingOk, err, sqlerr.UndefinedColumn)
-		default:
-			err = sqlerr.Unsupported("ALTER ATTRIBUTE")
-		}
-		if err != nil {
+		columns, err := c.alteredFields(t, node.GetAlterTableCmd())
+		if err = cmp.Or(err, checkColumns(columns)); err != nil {
 			return err
 		}
 		if err := c.replaceType(t, datum.NewComposite(t.Schema, t.Name, fieldsOf(columns)), nil); err != nil {
@@ -201,54 +184,35 @@ func (c *command) alterComposite(stmt *pg.AlterTableStmt) error {
 	return nil
 }
 
-func checkLabels(labels []string) error {
-	for _, label := range labels {
-		if len(label) > longestName {
-			return sqlerr.New(sqlerr.InvalidName, `invalid enum label "%s"`, label).WithDetail("Labels must be %d bytes or less.", longestName)
+func (c *command) alteredFields(t *datum.Type, action *pg.AlterTableCmd) (columns []catalog.Column, err error) {
+	columns, position := columnsOf(t.Fields), len(t.Fields)
+	if action.Subtype == pg.AlterTableType_AT_AddColumn {
+		columns = append(columns, catalog.Column{Name: action.Def.GetColumnDef().Colname})
+	} else if position, err = findColumn(&catalog.Relation{Name: t.Name, Columns: columns}, action.Name); err != nil {
+		return columns, c.skipIf(action.MissingOk, err, sqlerr.UndefinedColumn)
+	}
+	switch action.Subtype {
+	case pg.AlterTableType_AT_DropColumn:
+		return slices.Delete(columns, position, position+1), nil
+	case pg.AlterTableType_AT_AlterColumnType:
+		if err := c.requireUnstored(t); err != nil {
+			return nil, err
 		}
 	}
-	if label, repeated := firstRepeat(labels); repeated {
-		return sqlerr.New(sqlerr.DuplicateObject, `enum label "%s" already exists`, label)
+	if err := c.readColumnType(t.Name, action.Def.GetColumnDef(), &columns[position]); err != nil {
+		return nil, err
+	}
+	return columns, checkNotContained(t, columns[position].Type)
+}
+
+// requireUnstored refuses to retype a field of a composite that some column holds.
+func (c *command) requireUnstored(t *datum.Type) error {
+	for relation := range c.catalog.Relations() {
+		for _, column := range relation.Columns {
+			if holdsType(column.Type, t) {
+				return sqlerr.New(sqlerr.FeatureNotSupported, `cannot alter type "%s" because column "%s.%s" uses it`, t.Name, relation.Name, column.Name)
+			}
+		}
 	}
 	return nil
-}
-
-func (c *command) createEnum(stmt *pg.CreateEnumStmt) error {
-	name, err := c.newTypeName(nameOf(stmt.TypeName))
-	if err = cmp.Or(err, checkLabels(words(stmt.Vals))); err != nil {
-		return err
-	}
-	return c.enterType(datum.NewEnum(name.schema, name.name, words(stmt.Vals)))
-}
-
-func (c *command) alterEnum(stmt *pg.AlterEnumStmt) error {
-	t, err := c.findType(stmt.TypeName)
-	if err != nil {
-		return err
-	}
-	if t.Class != datum.ClassEnum {
-		return sqlerr.New(sqlerr.WrongObjectType, "%s is not an enum", t)
-	}
-	labels, place := slices.Clone(t.Labels), len(t.Labels)
-	if known := cmp.Or(stmt.OldVal, stmt.NewValNeighbor); known != "" {
-		if place = slices.Index(labels, known); place < 0 {
-			return sqlerr.New(sqlerr.InvalidParameterValue, `"%s" is not an existing enum label`, known)
-		}
-	}
-	switch {
-	case stmt.OldVal != "":
-		labels[place] = stmt.NewVal
-	case stmt.NewValNeighbor != "" && stmt.NewValIsAfter:
-		labels = slices.Insert(labels, place+1, stmt.NewVal)
-	default:
-		labels = slices.Insert(labels, place, stmt.NewVal)
-	}
-	if err := checkLabels(labels); err != nil {
-		return c.skipIf(stmt.SkipIfNewValExists, err, sqlerr.DuplicateObject)
-	}
-	var renamed map[string]string
-	if stmt.OldVal != "" {
-		renamed = map[string]string{stmt.OldVal: stmt.NewVal}
-	}
-	return c.replaceType(t, datum.NewEnum(t.Schema, t.Name, labels), renamed)
 }

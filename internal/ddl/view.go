@@ -88,7 +88,8 @@ func (c *command) createView(stmt *pg.ViewStmt) error {
 	}
 	name, err := c.placedRelation(written)
 	if err != nil {
-		return err
+		// Before it drops a view in a cycle of dependencies, a dump made with --clean replaces it by a stub.
+		return c.skipIf(stmt.Replace && c.realDump(), err, sqlerr.InvalidSchemaName)
 	}
 	view := c.catalog.FindRelation([]string{name.schema}, name.name)
 	if view != nil && stmt.Replace {
@@ -142,7 +143,8 @@ func (c *command) setQuery(view *catalog.Relation, q *querytree.Query, feature s
 		for i, column := range c.current(view).Columns {
 			named.Targets[i].Name = column.Name
 		}
-		rule.Body, feature = viewBody(&named), foreignCall(querytree.Visitor.Visit, q)
+		rule.Body = viewBody(&named)
+		feature = c.lackedCall(rule.Body)
 	}
 	c.report(feature, "%s %s", relationNouns[c.current(view).Kind], view.Name)
 	c.putRule(view, rule)

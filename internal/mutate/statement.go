@@ -83,7 +83,7 @@ func (s *Statement) open(id catalog.ID) (*table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &table{statement: s, relation: relation, base: rows, rows: rows}
+	t := &table{statement: s, relation: relation, base: rows, rows: rows, stored: rows}
 	s.byID[id], s.tables = t, append(s.tables, t)
 	return t, nil
 }
@@ -99,12 +99,7 @@ func (s *Statement) Finish() error {
 			return err
 		}
 	}
-	for _, t := range s.tables {
-		if err := t.store(); err != nil {
-			return err
-		}
-	}
-	return nil
+	return s.Publish()
 }
 
 // Fetch reads some columns of rows that belong to a relation or its descendants, removed rows too.

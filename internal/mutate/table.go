@@ -19,6 +19,8 @@ type table struct {
 	relation  *catalog.Relation
 	// base is the content when the statement began, and rows is that with the new rows after it.
 	base, rows *storage.Table
+	// stored is the content that the catalog should have, unless something else has changed the table.
+	stored *storage.Table
 	// removedAt is 0 for a row that is still there. For any other it is 1 more than the number of
 	// the first row that was added after it went, which tells what each new row could collide with.
 	removedAt []int32
@@ -161,7 +163,7 @@ func (t *table) store() error {
 	}
 	s := t.statement
 	current := s.env.Catalog.Relation(t.relation.ID)
-	if current == nil || current.Storage != catalog.Storage(t.base) {
+	if current == nil || current.Storage != catalog.Storage(t.stored) {
 		return sqlerr.Unsupported(`changing table "%s" in a function that is called while a statement changes it too`, t.relation.Name)
 	}
 	content := t.rows
@@ -174,7 +176,7 @@ func (t *table) store() error {
 		}
 	}
 	changed := *current
-	changed.Storage = content
+	changed.Storage, t.stored = content, content
 	s.env.Catalog.PutRelation(&changed)
 	return s.scope.Err()
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/sqlerr"
 )
 
@@ -15,6 +16,8 @@ type Writer struct {
 	// domains has a test for each given column whose type holds a domain.
 	domains  []func(datum.Value) error
 	defaults map[int]expression
+	// observed is set if each row must be visible to the defaults and checks of the next.
+	observed bool
 	written  int
 }
 
@@ -27,6 +30,7 @@ func NewWriter(env *catalog.Env, relation *catalog.Relation, positions []int) (*
 		return nil, err
 	}
 	w := &Writer{target: target, positions: positions, defaults: map[int]expression{}}
+	var defaults []querytree.Expr
 	for position, column := range relation.Columns {
 		given := slices.Contains(positions, position)
 		switch {
@@ -37,9 +41,11 @@ func NewWriter(env *catalog.Env, relation *catalog.Relation, positions []int) (*
 		case positions == nil:
 			w.positions = append(w.positions, position)
 		default:
-			w.defaults[position] = s.compile(DefaultOf(env.Catalog, &column), relation)
+			defaults = append(defaults, DefaultOf(env.Catalog, &column))
+			w.defaults[position] = s.compile(defaults[len(defaults)-1], relation)
 		}
 	}
+	w.observed = Observed(env, relation, defaults)
 	for _, position := range w.positions {
 		w.domains = append(w.domains, s.scope.DomainChecker(relation.Columns[position].Type))
 	}
@@ -49,18 +55,24 @@ func NewWriter(env *catalog.Env, relation *catalog.Relation, positions []int) (*
 // Write inserts the first n rows of columns, which the caller may then reuse.
 // A *RowError counts its row over all calls.
 func (w *Writer) Write(columns []*datum.Vector, n int) error {
-	err := w.write(columns, n)
-	first := w.written
-	w.written += n
-	return renumbered(err, func(row int) int { return first + row })
+	step := n
+	if w.observed {
+		step = 1
+	}
+	for from := 0; from < n; from, w.written = from+step, w.written+step {
+		if err := w.write(columns, from, step); err != nil {
+			return renumbered(err, func(row int) int { return w.written + row })
+		}
+	}
+	return nil
 }
 
-func (w *Writer) write(columns []*datum.Vector, n int) (err error) {
+func (w *Writer) write(columns []*datum.Vector, from, n int) (err error) {
 	rows := Rows{make([]*datum.Vector, len(w.target.relation.Columns)), n}
 	for i, position := range w.positions {
-		rows.Columns[position] = new(columns[i].Slice(0, n))
+		rows.Columns[position] = new(columns[i].Slice(from, from+n))
 		for row := 0; w.domains[i] != nil && row < n; row++ {
-			if err := w.domains[i](columns[i].Value(row)); err != nil && !w.target.statement.trusted(err) {
+			if err := w.domains[i](columns[i].Value(from + row)); err != nil && !w.target.statement.trusted(err) {
 				return &RowError{row, err}
 			}
 		}
@@ -72,8 +84,10 @@ func (w *Writer) write(columns []*datum.Vector, n int) (err error) {
 			}
 		}
 	}
-	_, err = w.target.Insert(rows)
-	return err
+	if _, err := w.target.Insert(rows); err != nil || !w.observed {
+		return err
+	}
+	return w.target.statement.Publish()
 }
 
 // Close tests the foreign keys and puts the changed tables into the catalog.

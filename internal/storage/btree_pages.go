@@ -113,9 +113,9 @@ func deduplicates(index *catalog.Index) bool {
 func (x *Index) measure(t *Table) {
 	shape, deduplicated := newTreeShape(x.definition), deduplicates(x.definition)
 	keys, shared := len(x.Keys), 0
-	for from, to := 0, 0; from < len(x.Rows); from = to {
+	for from, to := 0, 1; from < len(x.Rows); from, to = to, to+1 {
 		separator := x.entrySize(t, from, shared+1, nil)
-		for to = from + 1; to < len(x.Rows); to++ {
+		for ; to < len(x.Rows); to++ {
 			if shared = x.order.sharedKeys(int32(to-1), int32(to)); shared < keys {
 				break
 			}

@@ -81,10 +81,10 @@ func (k *keyOrder) against(row int, value datum.Value) int {
 }
 
 func (k *keyOrder) nulls(a, b bool) int {
-	switch {
-	case a == b:
+	switch a {
+	case b:
 		return 0
-	case a == k.nullsFirst:
+	case k.nullsFirst:
 		return -1
 	}
 	return 1
