@@ -36,6 +36,9 @@ func (l *Level) sizeAppend(s *source) {
 		c.width = mean(func(child *source) int { return l.Width(child.kin.outputs[i]) })
 	}
 	s.statistics.Tuples = s.Rows
+	if s.projectedTable() != nil && len(s.children) == 1 {
+		s.statistics.Tuples = s.children[0].statistics.Tuples
+	}
 	s.derivation.Note(selectivity.Arithmetic, "the sum of %s inputs = %s", float64(len(s.children)), s.derivation.Result(s.Rows))
 }
 

@@ -72,18 +72,38 @@ func (s *source) projected(p *Path) *Path {
 	return p
 }
 
-// expand makes the children of a table with descendants, or of a UNION ALL.
+// expand makes the children of a table with descendants, of a UNION ALL, or of a projected table.
 func (l *Level) expand(parent *source) {
-	union, ok := parent.entry.Source.(*querytree.SetOpSource)
-	if !ok {
+	switch from := parent.entry.Source.(type) {
+	case *querytree.SetOpSource:
+		for i, input := range from.Inputs {
+			l.expandInput(parent, input, i+1)
+		}
+	case *querytree.SubquerySource:
+		l.expandInput(parent, from.Query, 1)
+	default:
 		l.eachTable(parent.entry, parent, func(child *source, values map[querytree.ColumnID]querytree.Expr) {
 			l.adoptChild(parent, child, values, nil)
 		})
-		return
 	}
-	for i, input := range union.Inputs {
-		l.expandInput(parent, input, i+1)
+}
+
+// projectedTable returns the table of a subquery that only computes expressions over one, or nil. Below an outer join
+// such a subquery cannot be merged, since the join has to replace its results by NULLs:
+//
+//	a LEFT JOIN (SELECT id, 1 AS found FROM b) s USING (id)
+//
+// As the one child of its entry, the table still offers its indexes to the join.
+func (s *source) projectedTable() *querytree.RangeEntry {
+	from, ok := s.entry.Source.(*querytree.SubquerySource)
+	if !ok || from.Barrier || !s.lateral.IsEmpty() || len(from.Query.From) != 1 || !isPlainSelect(from.Query) {
+		return nil
 	}
+	entry, ok := from.Query.From[0].(*querytree.RangeEntry)
+	if !ok || !isTable(entry) || all(from.Query.Targets, func(t querytree.Target) bool { return isColumn(t.Expr) }) {
+		return nil
+	}
+	return entry
 }
 
 // expandInput scans an input of a UNION ALL directly if it is simple enough, so that joins can use its indexes.

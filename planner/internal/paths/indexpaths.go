@@ -42,7 +42,8 @@ func (l *Level) addIndexPaths(s *source) {
 		parameterized = search.bitmaps
 	}
 	plain = append(plain, l.unionBitmaps(s, s.restrictions, nil)...)
-	parameterized = append(parameterized, l.unionBitmaps(s, movable, s.restrictions)...)
+	alternatives := keep(movable, func(c *clause) bool { return l.alternativesOf(c) != nil })
+	parameterized = append(parameterized, l.unionBitmaps(s, alternatives, s.restrictions)...)
 	l.offerBitmapScans(s, plain, parameterized)
 }
 

@@ -44,7 +44,8 @@ func (x *pairing) memoizes(inner *Path) bool {
 
 func (l *Level) findCacheKeys(s *source, param *parameterization) *cacheKeys {
 	const anyNumber = 1e100
-	inherited := s.appends && (s.table == nil || s.table.Kind != catalog.PartitionedTable)
+	// Of the sources with children, PostgreSQL caches the rows of partitioned tables only.
+	inherited := s.appends && s.projectedTable() == nil && (s.table == nil || s.table.Kind != catalog.PartitionedTable)
 	volatile := func(c *clause) bool { return isVolatile(c.expr()) }
 	if inherited || s.empty || slices.ContainsFunc(scanClauses(s.restrictions, param), volatile) {
 		return &cacheKeys{}

@@ -53,6 +53,7 @@ func (p *placer) item(item querytree.FromItem, nullable bool) subtree {
 		return p.join(item, nullable)
 	}
 	s := p.entries[item.(*querytree.RangeEntry)]
+	s.appends = s.appends || nullable && s.projectedTable() != nil
 	return subtree{entries: s.set, parts: []problem{{entry: s}}}
 }
 

@@ -82,6 +82,7 @@ func (l *Level) newSource(entry *querytree.RangeEntry, table *catalog.Relation, 
 // prepareSource settles what a source has to yield, once all conditions have their places.
 func (l *Level) prepareSource(s *source) {
 	s.neighbors = s.neighbors.Minus(s.set)
+	s.dropEnforced()
 	s.findMergeable()
 	s.ConsiderStartup = l.goal.Fraction > 0
 	// The inner side of a semi or anti join stops at the first match.

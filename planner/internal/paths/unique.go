@@ -34,7 +34,7 @@ func (l *Level) findUniqueKeys(s *source) {
 			return
 		}
 		for _, declared := range s.table.Indexes {
-			if plannable(declared) && declared.Unique && !declared.Deferrable && declared.Predicate == nil {
+			if provesUnique(declared) {
 				s.uniqueKeys = append(s.uniqueKeys, l.indexKey(s, declared))
 			}
 		}
@@ -42,6 +42,35 @@ func (l *Level) findUniqueKeys(s *source) {
 		l.addSetOperationKey(s, from)
 	case *querytree.SubquerySource:
 		l.addQueryKeys(s, from.Query)
+		if s.appends {
+			l.addProjectedKeys(s, from.Query, s.projectedTable())
+		}
+	}
+}
+
+func provesUnique(declared *catalog.Index) bool {
+	return plannable(declared) && declared.Unique && !declared.Deferrable && declared.Predicate == nil
+}
+
+// addProjectedKeys adds the unique indexes of a query's one table all of whose columns it returns.
+func (l *Level) addProjectedKeys(s *source, q *querytree.Query, entry *querytree.RangeEntry) {
+	table := l.catalog.Relation(entry.Source.(*querytree.TableSource).Relation.ID)
+	for _, declared := range table.Indexes {
+		if !provesUnique(declared) || len(table.Children) > 0 {
+			continue
+		}
+		var key uniqueKey
+		for _, k := range declared.Keys {
+			returns := func(t querytree.Target) bool {
+				return k.Position >= 0 && querytree.Equal(t.Expr, entry.Columns[k.Position].Ref())
+			}
+			if i := slices.IndexFunc(q.Targets, returns); i >= 0 {
+				key = append(key, uniqueColumn{s.entry.Columns[i].Ref(), k.Class.Family, true})
+			}
+		}
+		if len(key) == len(declared.Keys) {
+			s.uniqueKeys = append(s.uniqueKeys, key)
+		}
 	}
 }
 
