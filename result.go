@@ -53,16 +53,12 @@ type Result struct {
 	Columns []Column
 	Rows    [][]datum.Value
 
-	format *datum.Format
+	// texts are made while the statement runs, since printing a value can fail.
+	texts [][]string
 }
 
 // Text returns a value as PostgreSQL prints it, or "" for NULL.
-func (r *Result) Text(row, column int) string {
-	if value := r.Rows[row][column]; !value.IsNull() {
-		return r.Columns[column].Type.Text(value, r.format)
-	}
-	return ""
-}
+func (r *Result) Text(row, column int) string { return r.texts[row][column] }
 
 type resultCollector Result
 
@@ -72,9 +68,14 @@ func (r *resultCollector) WriteColumns(columns []Column) error {
 }
 
 func (r *resultCollector) WriteRows(batch *Batch) error {
-	r.format = batch.format
-	for _, row := range batch.rows.Rows {
-		r.Rows = append(r.Rows, vectors.Row(make([]datum.Value, len(r.Columns)), batch.rows.Columns, int(row)))
+	var text []byte
+	for row := range batch.Len() {
+		values, texts := make([]datum.Value, len(r.Columns)), make([]string, len(r.Columns))
+		for column := range values {
+			text, _ = batch.AppendText(text[:0], row, column)
+			values[column], texts[column] = batch.Value(row, column), string(text)
+		}
+		r.Rows, r.texts = append(r.Rows, values), append(r.texts, texts)
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ package cli
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -137,9 +138,13 @@ func (a *app) action(work func(ctx context.Context, args []string) error) func(*
 	}
 }
 
+// release is set by the linker in a release archive.
+var release string
+
 func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
+	var module string
+	if info, ok := debug.ReadBuildInfo(); ok {
+		module = info.Main.Version
 	}
-	return "(devel)"
+	return cmp.Or(release, module, "(devel)")
 }

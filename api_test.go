@@ -1,0 +1,144 @@
+package qopt_test
+
+import (
+	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"io/fs"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/qopt/qopt/internal/casefile"
+)
+
+const module = "github.com/qopt/qopt"
+
+// eachSourceFile visits the module's Go files but the tests, with the folder that each is in.
+func eachSourceFile(t *testing.T, visit func(folder string, file *ast.File)) {
+	t.Helper()
+	err := filepath.WalkDir(".", func(path string, _ fs.DirEntry, err error) error {
+		if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") || strings.HasPrefix(path, "examples") {
+			return err
+		}
+		file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.SkipObjectResolution)
+		if err == nil {
+			visit(filepath.ToSlash(filepath.Dir(path)), file)
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestImportsFlowOneWay(t *testing.T) {
+	order := strings.Fields("sqlerr datum catalog querytree rewrite setops selectivity planner geqo executor viz . corpus cli cmd")
+	rank := func(folder string) int { return slices.Index(order, strings.Split(folder, "/")[0]) }
+	imports := map[string][]string{}
+	eachSourceFile(t, func(folder string, file *ast.File) {
+		for _, spec := range file.Imports {
+			path := strings.Trim(spec.Path.Value, `"`)
+			if rest, ours := strings.CutPrefix(path, module); ours {
+				imports[folder] = append(imports[folder], filepath.Clean("./"+rest))
+			}
+			if strings.Contains(path, "go-graphviz") && folder != "viz/graphviz" || path == module+"/viz/graphviz" && folder != "cli" {
+				t.Errorf("%s imports %s, which slows every start of a program", folder, path)
+			}
+		}
+	})
+	for folder := range imports {
+		// What an internal package imports counts for those that import it.
+		for reached, i := []string{folder}, 0; i < len(reached) && rank(folder) >= 0; i++ {
+			if rank(reached[i]) > rank(folder) {
+				t.Errorf("%s depends on the later %s", folder, reached[i])
+			}
+			for _, next := range imports[reached[i]] {
+				if !slices.Contains(reached, next) {
+					reached = append(reached, next)
+				}
+			}
+		}
+	}
+}
+
+func TestAPIIsAsRecorded(t *testing.T) {
+	var lines []string
+	eachSourceFile(t, func(folder string, file *ast.File) {
+		if strings.Contains(folder, "internal") || !ast.FileExports(file) {
+			return
+		}
+		for _, declaration := range file.Decls {
+			for _, line := range declared(declaration) {
+				lines = append(lines, strings.Replace(folder, ".", "qopt", 1)+": "+line)
+			}
+		}
+	})
+	casefile.CheckPromises(t, "testdata/api.txt", lines, *record)
+}
+
+// signature writes a type without the names of a function's parameters, which may change.
+func signature(t ast.Expr) string {
+	function, ok := t.(*ast.FuncType)
+	if !ok {
+		return types.ExprString(t)
+	}
+	list := func(fields *ast.FieldList) string {
+		var parts []string
+		for i := 0; fields != nil && i < len(fields.List); i++ {
+			parts = append(parts, slices.Repeat([]string{signature(fields.List[i].Type)}, max(1, len(fields.List[i].Names)))...)
+		}
+		return "(" + strings.Join(parts, ", ") + ")"
+	}
+	return strings.TrimSuffix("func"+list(function.Params)+" "+list(function.Results), " ()")
+}
+
+func declared(declaration ast.Decl) (lines []string) {
+	if function, ok := declaration.(*ast.FuncDecl); ok {
+		name := function.Name.Name
+		if function.Recv != nil {
+			receiver := types.ExprString(function.Recv.List[0].Type)
+			if name = receiver + "." + name; !ast.IsExported(strings.TrimPrefix(receiver, "*")) {
+				return nil
+			}
+		}
+		return []string{name + " " + signature(function.Type)}
+	}
+	group := declaration.(*ast.GenDecl)
+	for _, spec := range group.Specs {
+		switch spec := spec.(type) {
+		case *ast.ValueSpec:
+			for _, name := range spec.Names {
+				lines = append(lines, fmt.Sprint(name, " ", group.Tok))
+			}
+		case *ast.TypeSpec:
+			lines = append(lines, declaredType(spec)...)
+		}
+	}
+	return lines
+}
+
+// declaredType gives a struct a line for each field, since it may grow. An interface may not.
+func declaredType(spec *ast.TypeSpec) []string {
+	structure, ok := spec.Type.(*ast.StructType)
+	if !ok {
+		return []string{spec.Name.Name + " type " + signature(spec.Type)}
+	}
+	lines := []string{spec.Name.Name + " type struct"}
+	for _, field := range structure.Fields.List {
+		described := signature(field.Type)
+		if field.Tag != nil {
+			described += " " + field.Tag.Value
+		}
+		if len(field.Names) == 0 {
+			lines = append(lines, spec.Name.Name+" embeds "+described)
+		}
+		for _, name := range field.Names {
+			lines = append(lines, fmt.Sprint(spec.Name, ".", name, " ", described))
+		}
+	}
+	return lines
+}

@@ -1,0 +1,126 @@
+package cli
+
+import (
+	"errors"
+	"flag"
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/spf13/pflag"
+
+	"github.com/qopt/qopt/internal/casefile"
+	"github.com/qopt/qopt/internal/settings"
+)
+
+var record = flag.Bool("record", false, "write the recorded flags again")
+
+func runCommand(t *testing.T, stdin string, args ...string) (stdout, stderr string, status int) {
+	t.Helper()
+	var out, messages strings.Builder
+	status = Run(t.Context(), args, Options{Stdin: strings.NewReader(stdin), Stdout: &out, Stderr: &messages})
+	return out.String(), messages.String(), status
+}
+
+func TestOutputsAndExitStatuses(t *testing.T) {
+	const values = `SELECT 1 AS n, E'a,"b"\n' AS "é", '' AS e, NULL AS z;`
+	for _, c := range []struct {
+		args, stdin, stdout, stderr string
+		status                      int
+	}{
+		{"run --format csv", values, "n,é,e,z\n1,\"a,\"\"b\"\"\n\",\"\",\n", "", 0},
+		{"run", `SELECT 10 AS n, E'a\n\x1b' AS text`, " n  | text\n----+------\n 10 | a   +\n    | \\x1b\n(1 row)\n\n", "", 0},
+		{
+			"run --format json --keep-going", "CREATE TABLE t (a int); SELECT 1 / (2000 - g) FROM generate_series(1, 2000) g; SELECT FROM t; SELECT '<\"' AS s, NULL::int AS n",
+			`{"command":"CREATE TABLE"}
+{"error":{"sqlstate":"22012","message":"division by zero","file":"<stdin>","line":1}}
+{"command":"SELECT 0","columns":[],"rows":[]}
+{"command":"SELECT 1","columns":[{"name":"s","type":"text"},{"name":"n","type":"integer"}],"rows":[["<\"",null]]}
+`, "division by zero", 1,
+		},
+		{
+			"run -d suppliers", "SET geqo = off;\nSELECT snam FROM supplier; SELECT 1", "SET\n",
+			"<stdin>:2:8: ERROR 42703: column \"snam\" does not exist\n  SELECT snam FROM supplier\n         ^\nHINT: Perhaps", 1,
+		},
+		{"explain -d suppliers --no-costs", "-- name: q\nTABLE part; SET geqo = off; TABLE sells", "-- name: q\nSeq Scan on part\n\nSeq Scan on sells\n", "", 0},
+		{"rewrite --format json", "SET geqo = off; SELECT 1 AS a", "{\"sql\":[\"SET geqo = off\"]}\n{\"sql\":[\"SELECT 1 AS a\"]}\n", "", 0},
+		{"run --format csv --set qopt.memory_limit='256MB' --enumerator goo", "SHOW qopt.memory_limit; SHOW qopt.enumerator", "qopt.memory_limit\n256MB\nqopt.enumerator\ngoo\n", "", 0},
+		{"run -d missing.sql", "", "", `could not read "missing.sql"`, 1},
+		{"run --enumerator best", "", "", "Available values: adaptive", 2},
+		{"run --format xml", "", "", "use one of table, csv, json", 2},
+		{"batch shop --vary geqo=on,perhaps", "", "", "requires a Boolean value", 2},
+		{"batch shop --shard 3/2", "", "", "--shard", 2},
+		{"snapshot", "", "", "--help", 2},
+		{"nonsense", "", "", "unknown command", 2},
+	} {
+		stdout, stderr, status := runCommand(t, c.stdin, strings.Fields(c.args)...)
+		if stdout != c.stdout || !strings.Contains(stderr, c.stderr) || c.stderr == "" && stderr != "" || status != c.status {
+			t.Errorf("qopt %s: status %d\n%s\n%s", c.args, status, stdout, stderr)
+		}
+	}
+}
+
+func TestExplainAnalyzeRollsBack(t *testing.T) {
+	stdout, stderr, _ := runCommand(t, "DELETE FROM part; TABLE part", "explain", "--analyze", "--no-timing", "--no-costs", "-d", "suppliers")
+	if strings.Count(stdout, "Seq Scan on part (actual rows=4 loops=1)") != 2 {
+		t.Error(stdout, stderr)
+	}
+}
+
+type fullDisk struct{}
+
+func (fullDisk) Write([]byte) (int, error) { return 0, errors.New("no space left") }
+
+func TestLostOutputStopsTheQuery(t *testing.T) {
+	for _, format := range []string{"table", "csv"} {
+		var messages strings.Builder
+		args := []string{"run", "--format", format, "-c", "SELECT generate_series(1, 2000000000)"}
+		if status := Run(t.Context(), args, Options{Stdout: fullDisk{}, Stderr: &messages}); status != 1 || !strings.Contains(messages.String(), "no space left") {
+			t.Errorf("%s: status %d: %s", format, status, &messages)
+		}
+	}
+}
+
+func TestREADMECommandsRun(t *testing.T) {
+	readme, err := os.ReadFile("../README.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Chdir(t.TempDir())
+	commands := regexp.MustCompile(`(?m)^(?:go run \./cmd/)?qopt ((?:explain|render|batch|run|rewrite) .*)$`).FindAllSubmatch(readme, -1)
+	if len(commands) < 5 {
+		t.Fatalf("found only %d commands", len(commands))
+	}
+	for _, command := range commands {
+		args := regexp.MustCompile(`"[^"]*"|\S+`).FindAllString(string(command[1]), -1)
+		for i, arg := range args {
+			args[i] = strings.Trim(arg, `"`)
+		}
+		if _, stderr, status := runCommand(t, "", args...); status != 0 {
+			t.Errorf("%s: %s", command[0], stderr)
+		}
+	}
+}
+
+func TestFlagsAreAsRecorded(t *testing.T) {
+	var lines []string
+	for _, command := range newApp(Options{}).rootCommand().Commands() {
+		if command.Example == "" {
+			t.Errorf("the help of %s has no example", command.Name())
+		}
+		command.Flags().VisitAll(func(f *pflag.Flag) {
+			line := strings.TrimSuffix("qopt "+command.Name()+" --"+f.Name+" -"+f.Shorthand, " -")
+			lines = append(lines, line)
+			if c, ok := f.Value.(*choice); ok {
+				for _, value := range c.values {
+					lines = append(lines, line+" "+value)
+				}
+			}
+		})
+	}
+	for _, name := range settings.Names() {
+		lines = append(lines, "SET "+name)
+	}
+	casefile.CheckPromises(t, "testdata/flags.txt", lines, *record)
+}
