@@ -56,6 +56,7 @@ func Prepare(statement *plan.Statement, options Options) (_ *Program, err error)
 		run.Workers = runtime.GOMAXPROCS(0)
 	}
 	p.builder = &flow.Builder{Scope: eval.NewScope(options.Env), Run: run}
+	p.builder.MemoryLimit = options.MemoryLimit
 	p.buildStatement(statement)
 	for _, cell := range p.builder.Reads {
 		if cell.ID >= 0 {

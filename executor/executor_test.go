@@ -181,6 +181,7 @@ func TestTheMemoryLimitStopsEveryKindOfGrowth(t *testing.T) {
 		"SELECT count(DISTINCT g) FROM " + endless + " g",
 		"SELECT array_agg(g) FROM " + endless + " g",
 		"SELECT g, count(*) OVER () FROM " + endless + " g",
+		"SELECT max(length(repeat('x', 100000 + g))) FROM " + endless + " g",
 		"SELECT ARRAY(SELECT " + endless + ")",
 		"SELECT count(*) FROM " + endless + " a JOIN " + endless + " b ON a = b",
 		"WITH RECURSIVE r (n) AS (SELECT 1 UNION ALL SELECT n FROM r, (VALUES (1), (2)) v) SELECT count(*) FROM r",

@@ -35,7 +35,8 @@ func StackArrays(arrays []datum.Value) (datum.Value, error) {
 		shape, stack.Elements = array.Dimensions, append(stack.Elements, array.Elements...)
 	}
 	if len(shape) >= maxDimensions {
-		return datum.Null(), sqlerr.New(sqlerr.ProgramLimitExceeded, "number of array dimensions (%d) exceeds the maximum allowed (%d)", len(shape)+1, maxDimensions)
+		return datum.Null(), sqlerr.New(sqlerr.ProgramLimitExceeded,
+			"number of array dimensions (%d) exceeds the maximum allowed (%d)", len(shape)+1, maxDimensions)
 	}
 	if len(shape) > 0 {
 		stack.Dimensions = append([]datum.Dimension{{Lower: 1, Length: len(arrays)}}, shape...)

@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/qopt/qopt/catalog"
@@ -17,6 +18,9 @@ type Function struct {
 	// callable is found at the first call, since a function in SQL may call itself.
 	callable *catalog.Function
 	kernel   catalog.Kernel
+	// stride is how many rows computeBounded does between looks at the size of the results.
+	stride      int
+	memoryLimit int64
 
 	values  []datum.Value
 	nonNull datum.Selection
@@ -43,7 +47,7 @@ func (s *Scope) Function(f *catalog.Function, site *catalog.Call) *Function {
 	if f.Volatility == catalog.Volatile {
 		s.VolatileCalls++
 	}
-	return &Function{declared: f, site: site}
+	return &Function{declared: f, site: site, memoryLimit: s.MemoryLimit, stride: 1}
 }
 
 // FunctionOf prepares a function for arguments of the given types.
@@ -112,7 +116,11 @@ func (f *Function) Apply(args []*datum.Vector, n int, rows datum.Selection) (*da
 		}
 	}
 	if len(live) > 0 {
-		if err := f.compute(args, live); err != nil {
+		compute := f.compute
+		if f.memoryLimit > 0 && (f.out.Kind == datum.KindText || f.out.Kind == datum.KindObject) {
+			compute = f.computeBounded
+		}
+		if err := compute(args, live); err != nil {
 			return nil, err
 		}
 	}
@@ -122,6 +130,26 @@ func (f *Function) Apply(args []*datum.Vector, n int, rows datum.Selection) (*da
 		}
 	}
 	return &f.out, nil
+}
+
+// computeBounded keeps a batch of huge results, as repeat can make, within the memory limit.
+// It takes longer strides as long as the results are small.
+func (f *Function) computeBounded(args []*datum.Vector, rows datum.Selection) error {
+	const smallResults = 1 << 20
+	for total := int64(0); len(rows) > 0; {
+		part := rows[:min(f.stride, len(rows))]
+		if err := cmp.Or(Canceled(f.site.Env), f.compute(args, part)); err != nil {
+			return err
+		}
+		bytes := vectors.Bytes(&f.out, part)
+		if total += bytes; total > f.memoryLimit {
+			return OutOfMemory(f.memoryLimit)
+		}
+		if rows, f.stride = rows[len(part):], min(2*f.stride, vectors.BatchSize); bytes > smallResults {
+			f.stride = 1
+		}
+	}
+	return nil
 }
 
 func (f *Function) compute(args []*datum.Vector, rows datum.Selection) error {
@@ -149,16 +177,6 @@ func (f *Function) compute(args []*datum.Vector, rows datum.Selection) error {
 
 // callsPerCancelCheck keeps a batch of slow calls from delaying a cancellation.
 const callsPerCancelCheck = 16
-
-// Canceled returns an error if the statement was canceled or has run out of time.
-func Canceled(env *catalog.Env) error {
-	if env != nil && env.Context != nil {
-		if err := env.Context.Err(); err != nil {
-			return sqlerr.From(err)
-		}
-	}
-	return nil
-}
 
 type call struct {
 	function *Function

@@ -83,6 +83,8 @@ type Scope struct {
 	Env *catalog.Env
 	// SubPlan compiles a planned subquery. Where it is nil, subqueries are refused.
 	SubPlan func(e *querytree.SubPlan, layout Layout) Expr
+	// MemoryLimit, unless it is zero, bounds the bytes of one function's results for one batch.
+	MemoryLimit int64
 	// Reads logs each cell that compiled code reads, with repeats.
 	Reads []*Cell
 	// VolatileCalls counts the compiled calls of volatile functions.
@@ -100,7 +102,7 @@ func (s *Scope) Fork() *Scope {
 	if s.cells == nil {
 		s.cells = map[querytree.ColumnID]*Cell{}
 	}
-	return &Scope{Env: s.Env, cells: s.cells}
+	return &Scope{Env: s.Env, MemoryLimit: s.MemoryLimit, cells: s.cells}
 }
 
 // Cell returns the cell of a parameter, to write to.

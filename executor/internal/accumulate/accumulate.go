@@ -8,6 +8,7 @@ import (
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/executor/internal/flow"
 	"github.com/qopt/qopt/internal/eval"
+	"github.com/qopt/qopt/internal/vectors"
 	"github.com/qopt/qopt/querytree"
 )
 
@@ -104,7 +105,7 @@ func (a *Accumulator) Feed(groups []int32, args []*datum.Vector, rows datum.Sele
 	}
 	if a.collects {
 		for _, arg := range args {
-			if err := a.account.Add(flow.RowBytes(arg, rows) + flow.ValueBytes*int64(len(rows))); err != nil {
+			if err := a.account.Add(vectors.Bytes(arg, rows) + vectors.ValueBytes*int64(len(rows))); err != nil {
 				return err
 			}
 		}

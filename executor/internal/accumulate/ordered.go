@@ -129,7 +129,7 @@ func (o *ordered) orderedGroup(group int) (*catalog.OrderedGroup, error) {
 	byGroup := func(row int32, group int) int { return int(groups[row]) - group }
 	from, _ := slices.BinarySearchFunc(o.order, group, byGroup)
 	to, _ := slices.BinarySearchFunc(o.order, group+1, byGroup)
-	if err := o.account.Set(int64(to-from) * int64(width+1) * flow.ValueBytes); err != nil {
+	if err := o.account.Set(int64(to-from) * int64(width+1) * vectors.ValueBytes); err != nil {
 		return nil, err
 	}
 	rows, values := make([][]datum.Value, to-from), make([]datum.Value, (to-from)*width)

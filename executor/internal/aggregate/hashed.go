@@ -21,9 +21,11 @@ type hashed struct {
 	watch    *flow.Watch
 	// arguments are by lane.
 	arguments []arguments
-	parts     []*groups
-	emitter   *emitter
-	position  int
+	// consumer is add, bound once because a subplan starts very often.
+	consumer flow.Consumer
+	parts    []*groups
+	emitter  *emitter
+	position int
 }
 
 func newHashed(n *node) *hashed {
@@ -53,7 +55,7 @@ func newHashed(n *node) *hashed {
 		}
 		h.parts = append(h.parts, n.newGroups(n.Builder, grouper))
 	}
-	h.emitter = n.newEmitter()
+	h.consumer, h.emitter = h.add, n.newEmitter()
 	return h
 }
 
@@ -84,13 +86,7 @@ func (h *hashed) Start() error {
 			return err
 		}
 	}
-	err := h.pipeline.Drain(len(h.parts), func(lane, part int, batch *eval.Batch) error {
-		if err := h.arguments[lane].compute(batch); err != nil {
-			return err
-		}
-		_, err := h.parts[part].add(batch, h.arguments[lane])
-		return err
-	})
+	err := h.pipeline.Drain(len(h.parts), h.consumer)
 	whole := h.parts[0]
 	for i := 1; i < len(h.parts) && err == nil; i++ {
 		err = whole.absorb(h.parts[i])
@@ -98,6 +94,14 @@ func (h *hashed) Start() error {
 	if table, ok := whole.grouper.(*hashtable.Grouper); ok {
 		h.Actual.Memory = max(h.Actual.Memory, table.Bytes()+whole.firstRows.Bytes())
 	}
+	return err
+}
+
+func (h *hashed) add(lane, part int, batch *eval.Batch) error {
+	if err := h.arguments[lane].compute(batch); err != nil {
+		return err
+	}
+	_, err := h.parts[part].add(batch, h.arguments[lane])
 	return err
 }
 

@@ -1,12 +1,8 @@
 package flow
 
 import (
-	"unsafe"
-
-	"github.com/qopt/qopt/datum"
-	"github.com/qopt/qopt/internal/vectors"
+	"github.com/qopt/qopt/internal/eval"
 	"github.com/qopt/qopt/planner/plan"
-	"github.com/qopt/qopt/sqlerr"
 )
 
 // Account is the memory that one structure holds, counted against the statement's limit.
@@ -37,8 +33,7 @@ func (a *Account) Set(bytes int64) error {
 		a.actual.Memory = max(a.actual.Memory, bytes)
 	}
 	if limit := a.run.MemoryLimit; grows && limit > 0 && total > limit {
-		return sqlerr.New(sqlerr.OutOfMemory, "out of memory: the statement needs more than its limit of %d kB", limit>>10).
-			WithHint("Raise qopt.memory_limit, or choose a plan that keeps fewer rows.")
+		return eval.OutOfMemory(limit)
 	}
 	return nil
 }
@@ -52,52 +47,4 @@ func (a *Account) Release() {
 		a.run.memory.Add(-a.held)
 		a.held = 0
 	}
-}
-
-// ValueBytes is the size of a datum.Value.
-const ValueBytes = int64(unsafe.Sizeof(datum.Value{}))
-
-// growthSlack allows for slices that double when they fill up.
-const growthSlack = 2
-
-// RowBytes estimates the memory needed to keep some rows of a vector.
-func RowBytes(v *datum.Vector, rows []int32) int64 {
-	const wordBytes, stringBytes = 8, 16
-	n := int64(len(rows))
-	switch {
-	case vectors.Boxed(v):
-		bytes := growthSlack * ValueBytes * n
-		for _, row := range rows {
-			bytes += referencedBytes(v.Value(int(row)))
-		}
-		return bytes
-	case v.Kind != datum.KindText:
-		return growthSlack * wordBytes * n
-	}
-	bytes := growthSlack * stringBytes * n
-	if v.Dictionary == nil {
-		for _, row := range rows {
-			bytes += int64(len(v.Texts[row]))
-		}
-	}
-	return bytes
-}
-
-// referencedBytes estimates the memory that a value points to.
-func referencedBytes(v datum.Value) int64 {
-	const objectBytes = 48
-	var parts []datum.Value
-	switch {
-	case v.Kind() != datum.KindObject:
-		return int64(len(v.Text()))
-	case v.Array() != nil:
-		parts = v.Array().Elements
-	case v.Record() != nil:
-		parts = v.Record().Fields
-	}
-	bytes := objectBytes + ValueBytes*int64(len(parts))
-	for _, part := range parts {
-		bytes += referencedBytes(part)
-	}
-	return bytes
 }

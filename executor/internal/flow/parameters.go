@@ -34,9 +34,6 @@ func (b *Builder) Watch(build func()) *Watch {
 // Depend records that what is being built reads the watched parameters.
 func (b *Builder) Depend(w *Watch) { b.Reads = append(b.Reads, w.cells...) }
 
-// Cells returns the watched parameters.
-func (w *Watch) Cells() []*eval.Cell { return w.cells }
-
 // Stale reports whether a parameter has changed since the last call. It is true the first time.
 func (w *Watch) Stale() bool {
 	stale := false

@@ -63,7 +63,7 @@ func (s *Store) Append(columns []*datum.Vector, rows []int32) error {
 	}
 	var bytes int64
 	for i := range s.Columns {
-		bytes += RowBytes(columns[i], rows)
+		bytes += vectors.Bytes(columns[i], rows)
 	}
 	if err := s.account.Add(bytes); err != nil {
 		return err

@@ -89,7 +89,9 @@ func (o *output) fillInner(inner []*datum.Vector, from []int32, matched, unmatch
 }
 
 // inPlace returns rows of the outer batch, uncopied, with each one's match beside it.
-func (o *output) inPlace(outer *eval.Batch, rows datum.Selection, inner []*datum.Vector, matches []int32, matched, unmatched datum.Selection) *eval.Batch {
+func (o *output) inPlace(outer *eval.Batch, rows datum.Selection, inner []*datum.Vector, matches []int32,
+	matched, unmatched datum.Selection,
+) *eval.Batch {
 	for _, position := range o.outer {
 		o.batch.Columns[position] = outer.Columns[position]
 	}

@@ -72,7 +72,7 @@ func (w *window) Next(want int) (*eval.Batch, error) {
 
 func (w *window) compute(store *flow.Store) error {
 	const partitionBytes = 4 * 8
-	if err := w.account.Set(int64(store.Len) * (partitionBytes + flow.ValueBytes*int64(len(w.calls)))); err != nil {
+	if err := w.account.Set(int64(store.Len) * (partitionBytes + vectors.ValueBytes*int64(len(w.calls)))); err != nil {
 		return err
 	}
 	for _, c := range w.calls {
