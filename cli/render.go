@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -53,20 +55,28 @@ func (a *app) renderCommand() *cobra.Command {
 		if err := r.chooseStages(*stages, *analyze); err != nil {
 			return err
 		}
+		if versus.given() && len(*stages) > 0 {
+			return usagef("--vs-db and --vs-set compare plans, and take no --stage")
+		}
 		used := map[string]bool{}
-		return a.eachTrace(ctx, flags, versus, paths, renderOptions(*analyze), func(statement qopt.Statement, first, second *qopt.Trace) error {
+		err := a.eachTrace(ctx, flags, versus, paths, r.traceOptions(*analyze), func(statement qopt.Statement, first, second *qopt.Trace) error {
 			page, err := r.page(statement, first, second, versus)
 			if err != nil {
 				return err
 			}
 			return r.write(page, r.destination(statement.Name, used))
 		})
+		if err == nil && len(used) == 0 {
+			return errors.New("there is no query to draw: the input has no SELECT, INSERT, UPDATE or DELETE")
+		}
+		return err
 	})
 	return command
 }
 
-func renderOptions(analyze bool) qopt.TraceOptions {
-	return qopt.TraceOptions{Analyze: analyze, Timing: analyze, Steps: true, Why: true}
+// traceOptions ask for derivations only for a page, since nothing else shows them and they slow a large search.
+func (r *renderer) traceOptions(analyze bool) qopt.TraceOptions {
+	return qopt.TraceOptions{Analyze: analyze, Timing: analyze, Steps: true, Why: cmp.Or(r.fileFormat(), r.format) == "html"}
 }
 
 func stageNames() string {

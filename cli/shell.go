@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"time"
 
@@ -29,6 +30,9 @@ type shell struct {
 	timing  bool
 	// pending is the lines of a statement that is not finished, and last the query that ran last.
 	pending, last string
+	// rows, if not nil, gathers the lines for the pending COPY FROM STDIN.
+	rows   *strings.Builder
+	failed bool
 }
 
 func (a *app) shellCommand() *cobra.Command {
@@ -55,7 +59,7 @@ func (a *app) shellCommand() *cobra.Command {
 	return command
 }
 
-// readPlainly takes the same input from a pipe, without prompts.
+// readPlainly takes the same input from a pipe, without prompts. It fails at the end if a statement did.
 func (s *shell) readPlainly(ctx context.Context) error {
 	lines, err := textfile.NewReader(s.stdin, "<stdin>", s.flags.load.Encoding)
 	for err == nil {
@@ -65,12 +69,15 @@ func (s *shell) readPlainly(ctx context.Context) error {
 		}
 	}
 	if errors.Is(err, io.EOF) {
-		_, err = s.accept(ctx, ";")
+		err = s.attempt(ctx, s.runPending)
 	}
-	if errors.Is(err, errQuit) {
-		return nil
+	if err != nil && !errors.Is(err, errQuit) {
+		return err
 	}
-	return err
+	if s.failed {
+		return errReported
+	}
+	return nil
 }
 
 func (s *shell) readWithEditor(ctx context.Context) error {
@@ -94,7 +101,7 @@ func (s *shell) readWithEditor(ctx context.Context) error {
 		line, err := editor.Prompt(s.prompt())
 		switch {
 		case errors.Is(err, liner.ErrPromptAborted):
-			s.pending = ""
+			s.pending, s.rows = "", nil
 			continue
 		case errors.Is(err, io.EOF):
 			fmt.Fprintln(s.stdout)
@@ -119,6 +126,8 @@ func (s *shell) readWithEditor(ctx context.Context) error {
 
 func (s *shell) prompt() string {
 	switch {
+	case s.rows != nil:
+		return ">> "
 	case s.pending != "":
 		return "qopt-> "
 	case s.session.InTransaction():
@@ -149,40 +158,68 @@ func (s *shell) keepHistory(editor *liner.State) (save func()) {
 }
 
 // accept takes a line, and runs the input if that completes it. It then returns that as one line of history.
-// A statement's failure is printed; the error is one that ends the shell.
+// The error is one that ends the shell.
 func (s *shell) accept(ctx context.Context, line string) (entry string, err error) {
-	input := s.pending + line + "\n"
-	isCommand := s.pending == "" && strings.HasPrefix(strings.TrimSpace(line), `\`)
-	if s.pending = ""; !isCommand && !script.Complete(input) {
-		s.pending = input
+	trimmed := strings.TrimSpace(line)
+	switch {
+	case s.rows != nil && line != `\.`:
+		s.rows.WriteString(line + "\n")
+		return "", nil
+	case s.rows != nil:
+		return "", s.attempt(ctx, s.runPending)
+	case strings.HasPrefix(trimmed, `\`) && script.Complete(s.pending+";"):
+		// As in psql, a command can interrupt a statement, but not a literal or a comment.
+		return trimmed, s.attempt(ctx, func(ctx context.Context) error { return s.command(ctx, trimmed) })
+	}
+	if s.pending += line + "\n"; !script.Complete(s.pending) {
 		return "", nil
 	}
+	if entry = script.OneLine(s.pending); script.AwaitsData(s.pending) {
+		s.rows = new(strings.Builder)
+		return entry, nil
+	}
+	return entry, s.attempt(ctx, s.runPending)
+}
+
+func (s *shell) runPending(ctx context.Context) error {
+	input := s.pending
+	if s.rows != nil {
+		input += s.rows.String() + "\\.\n"
+	}
+	s.pending, s.rows = "", nil
+	return s.each(ctx, input, s.run)
+}
+
+// attempt does work that Ctrl-C cancels, and prints its failure. The error is one that ends the shell.
+func (s *shell) attempt(ctx context.Context, work func(context.Context) error) error {
 	ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
 	defer stop()
-	if isCommand {
-		err = s.command(ctx, strings.TrimSpace(line))
-	} else {
-		err = s.each(ctx, input, s.run)
-	}
+	err := work(ctx)
 	if err != nil && !errors.Is(err, errQuit) {
-		if !errors.Is(err, errReported) {
+		if s.failed = true; !errors.Is(err, errReported) {
 			s.printError(err)
 		}
 		err = nil
 	}
-	return script.OneLine(input), cmp.Or(s.flush(), err)
+	return cmp.Or(s.flush(), err)
 }
 
 func (s *shell) each(ctx context.Context, sql string, handle func(context.Context, qopt.Statement) error) error {
 	loop := &statementLoop{app: s.app, flags: s.flags, handle: func(statement qopt.Statement) error { return handle(ctx, statement) }}
-	return loop.script(ctx, strings.NewReader(sql), "", "")
+	// The mark says that the text is decoded already, so that --encoding applies only to the files that it includes.
+	const byteOrderMark = "\uFEFF"
+	return loop.script(ctx, strings.NewReader(byteOrderMark+sql), "", "")
 }
+
+var startsQuery = regexp.MustCompile(`(?i)^(\(|(select|with|values|table|insert|update|delete|explain)\b)`)
 
 func (s *shell) run(ctx context.Context, statement qopt.Statement) error {
 	start := time.Now()
-	s.last = statement.Text
+	if startsQuery.MatchString(statement.Text) {
+		s.last = statement.Text
+	}
 	err := s.runStatement(ctx, s.session, statement, "table")
-	if s.timing {
+	if s.timing && err == nil {
 		fmt.Fprintf(s.out, "Time: %.3f ms\n", time.Since(start).Seconds()*1000)
 	}
 	return err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/qopt/qopt"
@@ -19,13 +20,12 @@ const shellHelp = `Statements end with a semicolon and may span lines. Tab compl
   \render FILE [SQL]  run it and draw its stages to a folder, or a .html, .svg, .png or .dot file
   \q                  leave
 
-Without SQL, a command takes the statement that ran last.`
+Without SQL, a command takes the query that ran last.`
 
 var errQuit = errors.New("quit")
 
 func (s *shell) command(ctx context.Context, line string) error {
-	name, argument, _ := strings.Cut(line, " ")
-	switch argument = strings.TrimSpace(argument); name {
+	switch name, argument := firstWord(line); strings.TrimSuffix(name, ";") {
 	case `\q`, `\quit`:
 		return errQuit
 	case `\?`, `\h`, `\help`:
@@ -33,18 +33,35 @@ func (s *shell) command(ctx context.Context, line string) error {
 	case `\d`, `\dt`, `\d+`:
 		return s.describe(ctx, strings.TrimSuffix(argument, ";"))
 	case `\timing`:
-		s.timing = argument == "on" || argument != "off" && !s.timing
-		fmt.Fprintf(s.out, "Timing is %s.\n", map[bool]string{true: "on", false: "off"}[s.timing])
+		return s.setTiming(argument)
 	case `\rewrite`:
 		return s.eachQuery(ctx, argument, s.showRewrites)
 	case `\why`:
 		return s.eachQuery(ctx, argument, s.showReasons)
 	case `\render`:
-		output, sql, _ := strings.Cut(argument, " ")
+		output, sql := firstWord(argument)
 		return s.render(ctx, output, sql)
 	default:
 		return s.each(ctx, line, s.run) // \i, \copy and the others that scripts have
 	}
+	return nil
+}
+
+var leadingWord = regexp.MustCompile(`^(?:'((?:[^']|'')*)'|(\S*))\s*`)
+
+// firstWord splits off a word, which may be in single quotes.
+func firstWord(text string) (word, rest string) {
+	match := leadingWord.FindStringSubmatch(text)
+	return strings.ReplaceAll(match[1], "''", "'") + match[2], text[len(match[0]):]
+}
+
+func (s *shell) setTiming(argument string) error {
+	timing, known := map[string]bool{"on": true, "off": false, "": !s.timing}[strings.ToLower(argument)]
+	if !known {
+		return fmt.Errorf(`\timing takes on or off, not %q`, argument)
+	}
+	s.timing = timing
+	fmt.Fprintf(s.out, "Timing is %s.\n", map[bool]string{true: "on", false: "off"}[timing])
 	return nil
 }
 
@@ -82,17 +99,17 @@ func (s *shell) render(ctx context.Context, output, sql string) error {
 		return errors.New(`\render needs a file or a folder to write to`)
 	}
 	return s.eachQuery(ctx, sql, func(ctx context.Context, statement qopt.Statement) error {
-		trace, err := s.session.Trace(ctx, statement, renderOptions(true))
+		r := &renderer{app: s.app, output: output, format: "svg"}
+		trace, err := s.session.Trace(ctx, statement, r.traceOptions(true))
 		if err != nil && ctx.Err() == nil {
 			// A snapshot has no rows to run on, but its plans can be drawn.
-			if trace, _ = s.session.Trace(ctx, statement, renderOptions(false)); trace != nil {
+			if trace, _ = s.session.Trace(ctx, statement, r.traceOptions(false)); trace != nil {
 				s.printNotice(qopt.Notice{Severity: "WARNING", Message: "the execution is left out: " + err.Error()})
 			}
 		}
 		if trace == nil {
 			return err
 		}
-		r := &renderer{app: s.app, output: output, format: "svg"}
 		if err := r.chooseStages(nil, err == nil); err != nil {
 			return err
 		}

@@ -1,7 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"unicode"
@@ -21,6 +24,15 @@ var (
 // complete offers the words that the one before the cursor may become. The position is in characters.
 func (s *shell) complete(line string, position int) (head string, completions []string, tail string) {
 	before, tail := string([]rune(line)[:position]), string([]rune(line)[position:])
+	if s.rows != nil {
+		return before, []string{"\t"}, tail // it separates the fields of COPY
+	}
+	if strings.TrimSpace(before) == "" {
+		return before, []string{"  "}, tail // pasted SQL may be indented with tabs
+	}
+	if path, isFile := strings.CutPrefix(before, `\i `); isFile {
+		return `\i `, pathsStartingWith(path), tail
+	}
 	head = strings.TrimRightFunc(before, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune(`_\."`, r) })
 	word, previous := before[len(head):], ""
 	if words := strings.Fields(strings.ToUpper(s.pending + head)); len(words) > 0 {
@@ -48,6 +60,17 @@ func (s *shell) complete(line string, position int) (head string, completions []
 	}
 	slices.Sort(completions)
 	return head, slices.Compact(completions), tail
+}
+
+func pathsStartingWith(start string) (paths []string) {
+	folder, name := filepath.Split(start)
+	entries, _ := os.ReadDir(cmp.Or(folder, ".")) // a folder that cannot be read offers nothing
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), name) {
+			paths = append(paths, folder+printable(entry.Name())+map[bool]string{true: "/"}[entry.IsDir()])
+		}
+	}
+	return paths
 }
 
 // names returns all relations, and the columns of those that the statement mentions, or of all if it mentions none.

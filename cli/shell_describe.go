@@ -112,10 +112,11 @@ func relationDetails(objects *catalog.Catalog, r *catalog.Relation) (lines []str
 			key.Name, columnList(r, key.Columns...), other.Name, columnList(other, key.ReferencedColumns...)))
 	}
 	for _, rule := range r.Rules {
-		lines = append(lines, fmt.Sprintf("rule %s: on %s do %s", rule.Name, rule.Event, map[bool]string{true: "instead", false: "also"}[rule.Instead]))
 		if body, ok := rule.Body.(*querytree.StoredRule); ok && rule.Event == catalog.Select {
 			sql, _ := deparse.Query(body.Actions[0], deparse.Options{}) // the definition is only an extra
-			lines = append(lines, "  "+strings.ReplaceAll(sql, "\n", "\n  "))
+			lines = append(lines, "definition:", "  "+strings.ReplaceAll(sql, "\n", "\n  "))
+		} else {
+			lines = append(lines, fmt.Sprintf("rule %s: on %s do %s", rule.Name, rule.Event, map[bool]string{true: "instead", false: "also"}[rule.Instead]))
 		}
 	}
 	return lines

@@ -5,9 +5,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/internal/quote"
 	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/querytree/deparse"
+	"github.com/qopt/qopt/viz/internal/scene"
 )
 
 // clause is a part of a query, as lines of SQL.
@@ -24,7 +26,8 @@ type namer struct {
 	names   deparse.Options
 	columns map[qt.ColumnID]string
 	// read has the columns that some expression reads.
-	read     map[qt.ColumnID]bool
+	read map[qt.ColumnID]bool
+	// sublinks are in the order that they were first written.
 	sublinks []*qt.SubLink
 }
 
@@ -64,13 +67,16 @@ func (n *namer) see(e qt.Expr) {
 	case *qt.ColumnRef:
 		n.read[e.ID] = true
 	case *qt.SubLink:
-		n.sublinks = append(n.sublinks, e)
 		n.define("subquery", e.Columns)
 	}
 }
 
 func (n *namer) number(link *qt.SubLink) int {
-	return slices.IndexFunc(n.sublinks, func(other *qt.SubLink) bool { return other.Query == link.Query }) + 1
+	if at := slices.IndexFunc(n.sublinks, func(other *qt.SubLink) bool { return other.Query == link.Query }); at >= 0 {
+		return at + 1
+	}
+	n.sublinks = append(n.sublinks, link)
+	return len(n.sublinks)
 }
 
 func (n *namer) text(e qt.Expr) string {
@@ -93,15 +99,26 @@ func (n *namer) subquery(call *qt.SubPlan) string {
 	case qt.ExistsLink:
 		return "EXISTS (" + name + ")"
 	case qt.AnyLink:
-		return "(" + deparse.Expr(call.Test, n.names) + " for ANY row of " + name + ")"
+		return n.quantified(call, "ANY", name)
 	case qt.AllLink:
-		return "(" + deparse.Expr(call.Test, n.names) + " for ALL rows of " + name + ")"
+		return n.quantified(call, "ALL", name)
 	case qt.RowLink:
 		return "(" + deparse.Expr(call.Test, n.names) + " for the row of " + name + ")"
 	case qt.ArrayLink:
 		return "ARRAY(" + name + ")"
 	}
 	return "(" + name + ")"
+}
+
+// quantified writes x = ANY (subquery) if the test has that form, and otherwise spells the test out.
+func (n *namer) quantified(call *qt.SubPlan, quantifier, name string) string {
+	test, columns := deparse.Expr(call.Test, n.names), n.sublinks[call.Plan-1].Columns
+	if len(columns) == 1 {
+		if left, plain := strings.CutSuffix(test, " "+n.columns[columns[0].ID]); plain {
+			return fmt.Sprintf("(%s %s (%s))", left, quantifier, name)
+		}
+	}
+	return fmt.Sprintf("(%s for %s rows of %s)", test, quantifier, name)
 }
 
 func (c *clause) add(n *namer, before string, e qt.Expr, after string) {
@@ -159,8 +176,11 @@ func (n *namer) assignments(title string, table *qt.RangeEntry, set []qt.Assignm
 	return c
 }
 
-func (n *namer) changes(m *qt.Modify) []clause {
+func (n *namer) changes(m *qt.Modify, command catalog.Command) []clause {
 	all := []clause{n.assignments("SET", m.Table, m.Set)}
+	if command == catalog.Insert {
+		all[0].title = "VALUES"
+	}
 	if conflict := m.OnConflict; conflict != nil && len(conflict.Set) == 0 {
 		all = append(all, clause{title: "ON CONFLICT", lines: []string{"DO NOTHING"}})
 	} else if conflict != nil {
@@ -178,7 +198,7 @@ func (n *namer) changes(m *qt.Modify) []clause {
 func (n *namer) clauses(q *qt.Query) []clause {
 	var all []clause
 	if q.Modify != nil {
-		all = n.changes(q.Modify)
+		all = n.changes(q.Modify, q.Command)
 	}
 	if q.SetOp() == nil {
 		all = append(all, n.targets(q))
@@ -204,7 +224,7 @@ func (n *namer) clauses(q *qt.Query) []clause {
 // inline returns the clause as lines that start with its title.
 func (c clause) inline() []string {
 	if len(c.lines) > 1 && !strings.HasPrefix(c.lines[1], "AND ") {
-		return []string{c.title + " " + strings.Join(c.lines, ", ")}
+		return scene.List(c.title, c.lines)
 	}
 	lines := make([]string, len(c.lines))
 	for i, line := range c.lines {

@@ -13,9 +13,9 @@ import (
 
 // Past these sizes a join graph loses its labels or its weaker edges, and a search's table is folded.
 const (
-	maxLabelledEdges = 24
+	maxLabelledEdges = 48
 	maxEdges         = 300
-	maxJoinsInLevel  = 6
+	maxJoinsInLevel  = 5
 	maxTabledLeaves  = 20
 	maxNamedAliases  = 8
 )
@@ -34,9 +34,8 @@ func Joins(searches []planner.SearchReport, genetic []geqo.Report) *Picture {
 		d.markWay(search.Winner)
 		graph := d.graph("Join graph" + ordinal(i, len(searches)))
 		if at := slices.IndexFunc(genetic, func(g geqo.Report) bool { return g.Winner == search.Winner }); at >= 0 {
-			p.scene.AddRow(graph, d.generations(genetic[at]))
-			p.scene.AddRow(tourPanel(genetic[at]))
-			p.scene.AddRow(d.table())
+			p.scene.AddRow(graph, d.table())
+			p.scene.AddRow(d.generations(genetic[at]), tourPanel(genetic[at]))
 		} else if len(search.Leaves) <= 5 {
 			p.scene.AddRow(graph, d.table())
 		} else {
@@ -47,11 +46,8 @@ func Joins(searches []planner.SearchReport, genetic []geqo.Report) *Picture {
 	p.explain(scene.Source, "relation, with its rows after its own conditions")
 	p.explain(scene.Chosen, "sub-join of the winning plan")
 	p.explain(scene.Plain, "sub-join that lost")
-	p.explainEdge(scene.Stroke{}, "join condition, with its selectivity; or input")
-	if len(genetic) > 0 {
-		p.explainEdge(bestCost, "best cost")
-		p.explainEdge(meanCost, "mean cost of the pool")
-	}
+	p.explainEdge(scene.Stroke{}, "join condition, with its selectivity")
+	p.scene.Note("Arrows lead to a sub-join from the inputs of its cheapest plan; a large search has only some.")
 	return p
 }
 
@@ -76,6 +72,19 @@ func relTitle(rel planner.Rel) string {
 		return fmt.Sprint(len(aliases), " relations")
 	}
 	return strings.Join(aliases, " ")
+}
+
+// joinTitle names a large sub-join by what it lacks, where that is little.
+func (d *searchDrawing) joinTitle(rel planner.Rel) string {
+	aliases := rel.Aliases()
+	lacking := slices.DeleteFunc(slices.Clone(d.Winner.Aliases()), func(alias string) bool { return slices.Contains(aliases, alias) })
+	switch {
+	case len(aliases) <= maxNamedAliases || len(lacking) > maxNamedAliases:
+		return relTitle(rel)
+	case len(lacking) == 0:
+		return "all " + relTitle(rel)
+	}
+	return "all but " + strings.Join(lacking, " ")
 }
 
 func (d *searchDrawing) graph(heading string) *scene.Panel {
@@ -112,7 +121,7 @@ func (d *searchDrawing) table() *scene.Panel {
 			boxes[rel] = panel.Add(scene.Source, relTitle(rel), counted(rel.Rows(), "row"))
 			return boxes[rel]
 		}
-		boxes[rel] = joinBox(panel, scene.Chosen, rel)
+		boxes[rel] = d.joinBox(panel, scene.Chosen, rel)
 		outer, inner, _ := rel.Inputs()
 		addChildren(d.Picture, panel, boxes[rel], []planner.Rel{outer, inner}, func(input planner.Rel) (*scene.Box, string, scene.Stroke) {
 			return way(input), "", scene.Stroke{Strong: true, BackArrow: true}
@@ -128,8 +137,8 @@ func (d *searchDrawing) table() *scene.Panel {
 	return panel
 }
 
-func joinBox(panel *scene.Panel, style scene.Style, rel planner.Rel) *scene.Box {
-	box := panel.Add(style, relTitle(rel), counted(rel.Rows(), "row"), "cost "+cost(rel.Cost()))
+func (d *searchDrawing) joinBox(panel *scene.Panel, style scene.Style, rel planner.Rel) *scene.Box {
+	box := panel.Add(style, d.joinTitle(rel), counted(rel.Rows(), "row")+" · cost "+cost(rel.Cost()))
 	box.Detail = "Joins " + strings.Join(rel.Aliases(), ", ")
 	return box
 }
@@ -147,7 +156,7 @@ func (d *searchDrawing) addLevels(panel *scene.Panel, boxes map[planner.Rel]*sce
 		line := []*scene.Box{label}
 		for i, rel := range level {
 			if boxes[rel] == nil && i < maxJoinsInLevel {
-				boxes[rel] = joinBox(panel, scene.Plain, rel)
+				boxes[rel] = d.joinBox(panel, scene.Plain, rel)
 				d.linkLoser(panel, rel, boxes)
 			}
 			if boxes[rel] != nil {
@@ -159,7 +168,7 @@ func (d *searchDrawing) addLevels(panel *scene.Panel, boxes map[planner.Rel]*sce
 			d.scene.Note(fmt.Sprintf("Each level shows the winning plan's sub-joins and the %d cheapest.", maxJoinsInLevel))
 		}
 		if below != nil {
-			panel.Link(label, below, "", scene.Stroke{Hidden: true})
+			panel.Link(label, below, "", scene.Stroke{Hidden: true, Upright: true})
 		}
 		for _, box := range line[1:] {
 			panel.Link(label, box, "", scene.Stroke{Hidden: true})
@@ -188,6 +197,8 @@ func (d *searchDrawing) generations(report geqo.Report) *scene.Panel {
 	for _, generation := range report.Generations {
 		best.Values, mean.Values = append(best.Values, generation.Best), append(mean.Values, generation.Mean)
 	}
+	d.explainEdge(bestCost, "best cost")
+	d.explainEdge(meanCost, "mean cost of the pool")
 	return &scene.Panel{
 		Heading: fmt.Sprintf("Cost by generation, in a pool of %d tours", report.PoolSize),
 		Chart:   &scene.Chart{XLabel: "generation", YLabel: "cost (logarithmic)", Series: []scene.Series{best, mean}},
@@ -199,7 +210,7 @@ func tourPanel(report geqo.Report) *scene.Panel {
 	for i, leaf := range report.Tour {
 		stops[i] = relTitle(report.Leaves[leaf])
 	}
-	panel := new(scene.Panel)
-	panel.Add(scene.Chosen, "The best tour, which decodes to the joins below", strings.Join(stops, " → "))
+	panel := &scene.Panel{Heading: "The best tour, at cost " + cost(report.Winner.Cost())}
+	panel.Add(scene.Chosen, "Each relation is joined as soon as a condition allows", strings.Join(stops, " → "))
 	return panel
 }

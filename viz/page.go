@@ -7,8 +7,9 @@ import (
 	"fmt"
 	"html/template"
 	"io"
-	"slices"
 	"strings"
+
+	"github.com/qopt/qopt/internal/display"
 )
 
 // Page is the way of one query through the stages.
@@ -40,14 +41,15 @@ type pageSection struct {
 	Stage Stage
 	Title string
 	SVG   template.HTML
-	Steps []PageStep
+	// Steps are by their number among those of all stages.
+	Steps map[int]PageStep
 }
 
 type diffLine struct{ Class, Text string }
 
 // WritePage writes one HTML file that works offline, and whose policy lets it load and run nothing else.
 func WritePage(w io.Writer, page Page, layout Layout) error {
-	parsed, err := template.New("page").Funcs(template.FuncMap{"diffLines": diffLines}).Parse(pageTemplate)
+	parsed, err := template.New("page").Funcs(template.FuncMap{"diffLines": diffLines, "visible": visible}).Parse(pageTemplate)
 	if err != nil {
 		return err
 	}
@@ -57,7 +59,12 @@ func WritePage(w io.Writer, page Page, layout Layout) error {
 		if err != nil {
 			return err
 		}
-		steps := slices.DeleteFunc(slices.Clone(page.Steps), func(s PageStep) bool { return s.Stage != picture.Stage })
+		steps := map[int]PageStep{}
+		for i, step := range page.Steps {
+			if step.Stage == picture.Stage {
+				steps[i+1] = step
+			}
+		}
 		// The SVG is our own, with every user's text in it escaped.
 		sections = append(sections, pageSection{picture.Stage, picture.Title(), template.HTML(svg), steps})
 	}
@@ -67,6 +74,9 @@ func WritePage(w io.Writer, page Page, layout Layout) error {
 		"Policy": fmt.Sprintf("default-src 'none'; style-src '%s'; script-src '%s'", digest(pageStyle), digest(pageScript)),
 	})
 }
+
+// visible spells out control characters, as the pictures do.
+func visible(text string) string { return display.Escape(text, "\n\r\t") }
 
 func digest(source string) string {
 	sum := sha256.Sum256([]byte(source))

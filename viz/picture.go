@@ -60,16 +60,21 @@ func (p *Picture) PNG(layout Layout) ([]byte, error) { return p.scene.PNG(scene.
 
 // Past these sizes, the rest of a panel or a picture is folded, and a note says so.
 const (
-	maxBoxes  = 300
-	maxPanels = 6
+	maxBoxes    = 300
+	maxChildren = 30
+	maxPanels   = 6
 )
 
-// explain adds a style to the legend, if any box has it.
+// explain adds a style to the legend, ahead of the edges, if any box has it.
 func (p *Picture) explain(style scene.Style, text string) {
 	for _, row := range p.scene.Rows {
 		for _, panel := range row {
 			if slices.ContainsFunc(panel.Boxes, func(box *scene.Box) bool { return box.Style == style }) {
-				p.scene.Legend = append(p.scene.Legend, scene.LegendEntry{Text: text, Style: style})
+				styles := len(p.scene.Legend)
+				if at := slices.IndexFunc(p.scene.Legend, func(entry scene.LegendEntry) bool { return entry.Stroke != nil }); at >= 0 {
+					styles = at
+				}
+				p.scene.Legend = slices.Insert(p.scene.Legend, styles, scene.LegendEntry{Text: text, Style: style})
 				return
 			}
 		}
@@ -77,23 +82,17 @@ func (p *Picture) explain(style scene.Style, text string) {
 }
 
 func (p *Picture) explainEdge(stroke scene.Stroke, text string) {
-	p.scene.Legend = append(p.scene.Legend, scene.LegendEntry{Text: text, Stroke: &stroke})
-}
-
-// folded returns a box that stands for a subtree if the panel is full, and otherwise nil.
-func (p *Picture) folded(panel *scene.Panel, what string) *scene.Box {
-	if len(panel.Boxes) < maxBoxes {
-		return nil
+	if !slices.ContainsFunc(p.scene.Legend, func(entry scene.LegendEntry) bool { return entry.Text == text }) {
+		p.scene.Legend = append(p.scene.Legend, scene.LegendEntry{Text: text, Stroke: &stroke})
 	}
-	p.scene.Note(fmt.Sprintf("Past %d boxes, the rest of a tree is folded into dashed boxes.", maxBoxes))
-	return panel.Add(scene.Faded, "… "+what)
 }
 
-// addChildren links a box to one for each item, or once the panel is full to one for all that are left.
+// addChildren links a box to one for each item, or past the limits to one for all that are left.
 func addChildren[T any](p *Picture, panel *scene.Panel, parent *scene.Box, items []T, draw func(T) (child *scene.Box, label string, stroke scene.Stroke)) {
 	for i, item := range items {
-		if box := p.folded(panel, fmt.Sprint(len(items)-i, " more")); box != nil {
-			panel.Link(parent, box, "", scene.Stroke{Dashed: true})
+		if i == maxChildren || len(panel.Boxes) >= maxBoxes {
+			p.scene.Note(fmt.Sprintf("Past %d children of one box or %d boxes in all, the rest is folded into dashed boxes.", maxChildren, maxBoxes))
+			panel.Link(parent, panel.Add(scene.Faded, fmt.Sprint("… ", len(items)-i, " more")), "", scene.Stroke{Dashed: true})
 			return
 		}
 		child, label, stroke := draw(item)

@@ -24,13 +24,16 @@ type Planned struct {
 	Names   deparse.Options
 }
 
+// maxPlanNodes is the number of a plan's nodes, from the top, whose inputs are drawn.
+const maxPlanNodes = 100
+
 // Plan draws plans with their conditions, rows and costs. It returns nil if there are none.
 func Plan(plans ...Planned) *Picture {
 	p := drawPlans(StagePlan, "Plan", plans)
 	if p != nil {
 		p.explain(scene.Alarming, "half of the cost or more")
-		p.explain(scene.Marked, "a fifth or more")
-		p.explain(scene.Plain, "less")
+		p.explain(scene.Marked, "a fifth of the cost or more")
+		p.explain(scene.Plain, "under a fifth of the cost")
 		p.explainPlan("estimated rows", "The bar is a node's own share of the total cost.")
 	}
 	return p
@@ -42,10 +45,10 @@ func Execution(plans ...Planned) *Picture {
 	p := drawPlans(StageExecution, "Execution", slices.DeleteFunc(slices.Clone(plans), func(p Planned) bool { return p.Actuals == nil }))
 	if p != nil {
 		p.explain(scene.Plain, "q-error below 2")
-		p.explain(scene.Mild, "2 to 10")
-		p.explain(scene.Marked, "10 to 100")
-		p.explain(scene.Alarming, "100 or more")
-		p.explain(scene.Faded, "never ran, or may have been stopped early")
+		p.explain(scene.Mild, "q-error 2 to 10")
+		p.explain(scene.Marked, "q-error 10 to 100")
+		p.explain(scene.Alarming, "q-error 100 or more")
+		p.explain(scene.Faded, "no q-error: never ran, or may have been stopped early")
 		p.explainPlan("actual rows, over all loops", "The bar is a node's own share of the time. The q-error is the factor between estimated and actual rows.")
 	}
 	return p
@@ -78,6 +81,8 @@ func (p *Picture) explainPlan(rows, note string) {
 	p.scene.Note(note)
 }
 
+var subPlanEdge = scene.Stroke{Dashed: true}
+
 func drawPlans(stage Stage, title string, plans []Planned) *Picture {
 	if len(plans) == 0 {
 		return nil
@@ -95,6 +100,8 @@ type planDrawing struct {
 	*Picture
 	panel *scene.Panel
 	plan  *explain.Plan
+	// open has the nodes whose children are drawn.
+	open map[*explain.Node]bool
 	// restyle, if not nil, replaces the colouring by cost or q-error.
 	restyle func(*explain.Node) scene.Style
 }
@@ -108,13 +115,24 @@ func (p *Picture) newPlanDrawing(planned Planned, heading string) *planDrawing {
 	for _, note := range described.Notes {
 		p.scene.Note(note)
 	}
-	return &planDrawing{Picture: p, panel: &scene.Panel{Heading: heading}, plan: described}
+	return &planDrawing{Picture: p, panel: &scene.Panel{Heading: heading}, plan: described, open: topNodes(described.Root)}
+}
+
+// topNodes returns the first maxPlanNodes nodes, level by level.
+func topNodes(root *explain.Node) map[*explain.Node]bool {
+	top := map[*explain.Node]bool{}
+	for queue := []*explain.Node{root}; len(queue) > 0 && len(top) < maxPlanNodes; queue = queue[1:] {
+		top[queue[0]] = true
+		queue = append(queue, queue[0].Children[:min(len(queue[0].Children), maxChildren)]...)
+	}
+	return top
 }
 
 func (d *planDrawing) node(n *explain.Node) *scene.Box {
-	box := d.panel.Add(scene.Plain, n.Title, slices.Clone(n.Details)...)
+	box := d.panel.Add(scene.Plain, n.Title, n.Details...)
 	if n.IsSubPlan() {
 		box.Title = n.SubPlanName + ": " + box.Title
+		d.explainEdge(subPlanEdge, "subplan")
 	}
 	if n.Actual == nil {
 		d.addEstimates(box, n)
@@ -124,7 +142,11 @@ func (d *planDrawing) node(n *explain.Node) *scene.Box {
 	if d.restyle != nil {
 		box.Style = d.restyle(n)
 	}
-	box.Detail = strings.Join(slices.Concat([]string{box.Title}, box.Lines, n.Reasons), "\n")
+	box.Detail = strings.Join(n.Reasons, "\n")
+	if len(n.Children) > 0 && !d.open[n] {
+		d.fold(box, n)
+		return box
+	}
 	addChildren(d.Picture, d.panel, box, n.Children, func(child *explain.Node) (*scene.Box, string, scene.Stroke) {
 		rows := child.Source.Rows
 		if child.Actual != nil {
@@ -133,6 +155,14 @@ func (d *planDrawing) node(n *explain.Node) *scene.Box {
 		return d.node(child), "", scene.Stroke{Width: min(1+math.Log10(max(rows, 1))*1.1, 11), BackArrow: true, Dashed: child.IsSubPlan()}
 	})
 	return box
+}
+
+// fold stands one box for all that is below a node.
+func (d *planDrawing) fold(box *scene.Box, n *explain.Node) {
+	below := -1.0
+	n.Walk(func(*explain.Node) { below++ })
+	d.panel.Link(box, d.panel.Add(scene.Faded, "… "+counted(below, "more node")), "", scene.Stroke{BackArrow: true})
+	d.scene.Note(fmt.Sprintf("Below its top %d nodes, a plan is folded into dashed boxes. qopt explain prints all of it.", maxPlanNodes))
 }
 
 // ownShare is the part of the root's measure that a node adds to its children's.
@@ -155,7 +185,7 @@ const minimalMeter = 1e-6
 func (d *planDrawing) addEstimates(box *scene.Box, n *explain.Node) {
 	share := d.ownShare(n, func(n *explain.Node) float64 { return n.Source.TotalCost })
 	box.Meter = max(share, minimalMeter)
-	box.Lines = append(box.Lines, fmt.Sprintf("rows %s · cost %s..%s", count(n.Source.Rows), cost(n.Source.StartupCost), cost(n.Source.TotalCost)))
+	box.Figures = []string{fmt.Sprintf("rows %s · cost %s..%s", count(n.Source.Rows), cost(n.Source.StartupCost), cost(n.Source.TotalCost))}
 	if share >= 0.5 {
 		box.Style = scene.Alarming
 	} else if share >= 0.2 {
@@ -168,7 +198,7 @@ func totalTime(n *explain.Node) float64 { return float64(n.Actual.Total) * float
 func (d *planDrawing) addActuals(box *scene.Box, n *explain.Node) {
 	actual := n.Actual
 	if actual.Loops == 0 {
-		box.Style, box.Lines = scene.Faded, append(box.Lines, "estimated rows "+count(n.Source.Rows)+" · never ran")
+		box.Style, box.Figures = scene.Faded, []string{"estimated rows " + count(n.Source.Rows) + " · never ran"}
 		return
 	}
 	rows := fmt.Sprintf("actual rows %s · estimated %s", count(actual.Rows), count(n.Source.Rows))
@@ -180,9 +210,9 @@ func (d *planDrawing) addActuals(box *scene.Box, n *explain.Node) {
 		box.Style = [...]scene.Style{scene.Plain, scene.Mild, scene.Marked, scene.Alarming}[exceeded(actual.QError, 2, 10, 100)]
 		figures += " · q-error " + count(math.Round(actual.QError*10)/10)
 	}
-	box.Meter, box.Lines = max(d.ownShare(n, totalTime), minimalMeter), append(box.Lines, rows, figures)
+	box.Meter, box.Figures = max(d.ownShare(n, totalTime), minimalMeter), []string{rows, figures}
 	if n == d.plan.Culprit {
-		box.Lines = append(box.Lines, "► the estimates first go wrong here")
+		box.Figures = append(box.Figures, "► the estimates first go wrong here")
 	}
 }
 

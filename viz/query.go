@@ -27,7 +27,6 @@ func Query(q *qt.Query, names deparse.Options) *Picture {
 	p.explain(scene.Mild, "query")
 	p.explain(scene.Plain, "clause or join")
 	p.explain(scene.Source, "range table entry, with the columns that are read")
-	p.explainEdge(tie, "reads columns of")
 	return p
 }
 
@@ -43,6 +42,8 @@ type treeDrawing struct {
 	// marked counts the enclosing entries that have an origin.
 	marked int
 	owners map[qt.ColumnID]*scene.Box
+	// scope has the entries of the query being drawn and of those around it.
+	scope []scopedEntry
 }
 
 func (p *Picture) newTree(heading string, q *qt.Query, names deparse.Options) *treeDrawing {
@@ -57,12 +58,15 @@ func (d *treeDrawing) add(style scene.Style, title string, lines ...string) *sce
 }
 
 func (d *treeDrawing) query(q *qt.Query, role string) *scene.Box {
+	outer := len(d.scope)
+	defer func() { d.scope = d.scope[:outer] }()
+	d.enter(q)
 	box := d.add(scene.Plain, d.queryTitle(q))
 	if d.detailed {
 		box.Style = scene.Mild
 	}
 	if role != "" {
-		box.Title = role + ": " + box.Title
+		box.Title = strings.TrimSuffix(role+": "+box.Title, ": Query")
 	}
 	addChildren(d.Picture, d.panel, box, q.With, func(cte *qt.CTE) (*scene.Box, string, scene.Stroke) {
 		return d.query(cte.Query, "WITH "+quote.Identifier(cte.Name)), "", scene.Stroke{}
@@ -85,7 +89,7 @@ func (d *treeDrawing) query(q *qt.Query, role string) *scene.Box {
 		d.joinTree(box, q)
 	}
 	for i, c := range clauses {
-		d.connect(holders[i], c.exprs, len(q.RangeTable()))
+		d.connect(holders[i], c.exprs, outer)
 	}
 	return box
 }
@@ -141,8 +145,9 @@ func (d *treeDrawing) join(title string, condition clause, items ...qt.FromItem)
 }
 
 // connect ties a clause to the entries that it reads, and hangs its subqueries below it.
-func (d *treeDrawing) connect(box *scene.Box, exprs []qt.Expr, entries int) {
-	if d.detailed && entries > maxTiedEntries {
+// The first outer entries of the scope belong to the queries around the clause's own.
+func (d *treeDrawing) connect(box *scene.Box, exprs []qt.Expr, outer int) {
+	if d.detailed && len(d.scope)-outer > maxTiedEntries {
 		d.scene.Note(fmt.Sprintf("Past %d range table entries, only its alias ties a column to its relation.", maxTiedEntries))
 	} else if d.detailed {
 		tied := map[*scene.Box]bool{nil: true}
@@ -150,7 +155,10 @@ func (d *treeDrawing) connect(box *scene.Box, exprs []qt.Expr, entries int) {
 			qt.Walk(e, func(e qt.Expr) bool {
 				if ref, ok := e.(*qt.ColumnRef); ok && !tied[d.owners[ref.ID]] {
 					tied[d.owners[ref.ID]] = true
-					d.panel.Link(box, d.owners[ref.ID], "", tie)
+					stroke := tie
+					stroke.Loose = d.find(ref.ID) < outer // or it would drag the entry below the subquery
+					d.panel.Link(box, d.owners[ref.ID], "", stroke)
+					d.explainEdge(tie, "reads columns of")
 				}
 				return true
 			})
@@ -225,7 +233,7 @@ func (d *treeDrawing) entryTitle(e *qt.RangeEntry) string {
 		kind = "function"
 	}
 	words := []string{map[bool]string{true: "LATERAL"}[e.Lateral], kind, name}
-	if alias := quote.Identifier(e.Alias); e.Alias != "" && alias != name {
+	if alias := quote.Identifier(d.aliasOf(e)); e.Alias != "" && alias != name {
 		words = append(words, alias)
 	}
 	return strings.Join(slices.DeleteFunc(words, func(word string) bool { return word == "" }), " ")

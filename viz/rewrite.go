@@ -35,33 +35,44 @@ func Rewrite(r Rewriting) *Picture {
 			}
 		}
 	}
-	draw := func(heading string, q *qt.Query, origins map[qt.ColumnID]string) *scene.Box {
-		d := p.newTree(heading, q, r.Names)
-		d.origins = origins
-		p.scene.AddRow(d.panel)
-		return d.query(q, "")
-	}
-	draw("Before", r.Before, nil)
+	before, _ := p.drawTree("Before", r.Before, r.Names, nil)
+	first := []*scene.Panel{before}
 	if len(r.RuleSteps) > 0 {
-		p.scene.AddRow(stepsPanel("The rule system's steps", r.RuleSteps))
+		first = append(first, stepsPanel("The rule system's steps", r.RuleSteps))
+	}
+	p.scene.AddRow(first...)
+	var expanded, simplified []*scene.Panel
+	if len(r.RuleSteps) > 0 {
 		for i, q := range firstFew(p, r.After, "queries") {
-			root := draw("After rules and views"+ordinal(i, len(r.After)), q, origins)
+			panel, root := p.drawTree("After rules and views"+ordinal(i, len(r.After)), q, r.Names, origins)
 			if rule := actionOf(q, r.RuleSteps); rule != "" {
 				root.Style, root.Lines = scene.Marked, slices.Insert(root.Lines, 0, "brought in by "+rule)
 			}
+			expanded = append(expanded, panel)
+		}
+		if len(r.After) == 0 {
+			p.scene.Note("The rules leave nothing to run.")
 		}
 	}
 	if len(r.SimplifySteps) > 0 {
-		p.scene.AddRow(stepsPanel("The simplification rules that fired", r.SimplifySteps))
 		for i, q := range firstFew(p, r.Simplified, "queries") {
-			draw("As the planner gets it, after the set-operation rewrite and simplification"+ordinal(i, len(r.Simplified)), q, nil)
+			panel, _ := p.drawTree("As the planner gets it"+ordinal(i, len(r.Simplified)), q, r.Names, nil)
+			simplified = append(simplified, panel)
 		}
+		simplified = append(simplified, stepsPanel("The simplification rules that fired", r.SimplifySteps))
 	}
+	p.scene.Rows = slices.AppendSeq(slices.AppendSeq(p.scene.Rows, slices.Chunk(expanded, 2)), slices.Chunk(simplified, 3))
 	p.explain(scene.Marked, "brought in by a view or a rule")
-	p.explain(scene.Mild, "part of that")
+	p.explain(scene.Mild, "part of what was brought in")
 	p.explain(scene.Source, "range table entry")
 	p.explain(scene.Plain, "query or join")
 	return p
+}
+
+func (p *Picture) drawTree(heading string, q *qt.Query, names deparse.Options, origins map[qt.ColumnID]string) (*scene.Panel, *scene.Box) {
+	d := p.newTree(heading, q, names)
+	d.origins = origins
+	return d.panel, d.query(q, "")
 }
 
 func ordinal(index, total int) string {
@@ -94,13 +105,13 @@ func stepsPanel(heading string, steps []rewrite.Step) *scene.Panel {
 		for end < len(steps) && steps[end].Name == steps[start].Name && steps[end].Detail == steps[start].Detail {
 			end++
 		}
-		line := strings.TrimSuffix(fmt.Sprintf("%d. %s: %s", len(lines)+1, steps[start].Name, steps[start].Detail), ": ")
+		line := strings.TrimSuffix(fmt.Sprintf("%d. %s: %s", start+1, steps[start].Name, steps[start].Detail), ": ")
 		if end-start > 1 {
 			line += fmt.Sprintf(" (%d times)", end-start)
 		}
 		lines = append(lines, line)
 	}
-	panel := new(scene.Panel)
-	panel.Add(scene.Faded, heading, lines...)
+	panel := &scene.Panel{Heading: heading}
+	panel.Add(scene.Faded, counted(float64(len(steps)), "step"), lines...)
 	return panel
 }

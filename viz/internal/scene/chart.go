@@ -16,17 +16,18 @@ func (ch *Chart) paint(c canvas, corner point) {
 			low, high = min(low, logarithm(value)), max(high, logarithm(value))
 		}
 	}
-	low, high = low-0.02*(high-low)-0.001, high+0.02*(high-low)+0.001
+	low, high = low-0.06*(high-low)-0.001, high+0.06*(high-low)+0.001
 	origin, plot := corner.plus(point{70, chartSize.y - 32}), chartSize.minus(point{85, 52})
 	label := func(content string) text { return text{content, labelSize, false, grey} }
-	const ticks = 4
-	for i := range ticks + 1 {
-		part := float64(i) / ticks
-		y, value := origin.y-part*plot.y, label(fmt.Sprintf("%.4g", math.Pow(10, low+part*(high-low))))
+	for _, tick := range logarithmicTicks(low, high) {
+		y, value := origin.y-(logarithm(tick)-low)/(high-low)*plot.y, label(fmt.Sprintf("%.6g", tick))
 		c.polygon([]point{{origin.x, y}, {origin.x + plot.x, y}}, false, look{line: lightGrey, width: 0.6})
 		c.text(point{origin.x - value.width() - 5, y + 3}, value)
-		index := math.Round(part * float64(last))
-		c.text(point{origin.x + index/float64(last)*plot.x - 6, origin.y + 13}, label(fmt.Sprint(index)))
+	}
+	c.polygon([]point{origin.minus(point{0, plot.y}), origin, origin.plus(point{plot.x, 0})}, false, look{line: grey, width: 0.8})
+	for _, tick := range roundTicks(0, float64(last), 1) {
+		index := label(fmt.Sprintf("%.0f", tick))
+		c.text(point{origin.x + tick/float64(last)*plot.x - index.width()/2, origin.y + 13}, index)
 	}
 	c.text(corner.plus(point{0, labelSize}), label(ch.YLabel))
 	c.text(origin.plus(point{(plot.x - label(ch.XLabel).width()) / 2, 28}), label(ch.XLabel))
@@ -37,6 +38,41 @@ func (ch *Chart) paint(c canvas, corner point) {
 		}
 		c.polygon(points, false, series.Stroke.look())
 	}
+}
+
+// roundTicks returns a few multiples of 1, 2 or 5 times a power of ten, at least leastStep apart.
+func roundTicks(low, high, leastStep float64) (ticks []float64) {
+	const mostSteps = 6
+	rough := max((high-low)/mostSteps, leastStep)
+	step := math.Pow(10, math.Ceil(math.Log10(rough)))
+	if step/5 >= rough {
+		step /= 5
+	} else if step/2 >= rough {
+		step /= 2
+	}
+	for i := math.Ceil(low / step); i*step <= high; i++ {
+		ticks = append(ticks, i*step)
+	}
+	return ticks
+}
+
+// logarithmicTicks returns round values between two powers of ten, given by their exponents.
+func logarithmicTicks(low, high float64) (ticks []float64) {
+	if high-low < 1 {
+		return roundTicks(math.Pow(10, low), math.Pow(10, high), 0)
+	}
+	factors, exponents := []float64{1}, roundTicks(low, high, 1)
+	if high-low < 3 {
+		factors, exponents = []float64{1, 2, 5}, roundTicks(math.Floor(low), high, 1)
+	}
+	for _, exponent := range exponents {
+		for _, factor := range factors {
+			if tick := factor * math.Pow(10, exponent); logarithm(tick) >= low && logarithm(tick) <= high {
+				ticks = append(ticks, tick)
+			}
+		}
+	}
+	return ticks
 }
 
 func logarithm(value float64) float64 { return math.Log10(min(max(value, 1e-3), 1e300)) }

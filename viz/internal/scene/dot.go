@@ -11,7 +11,7 @@ import (
 // DOT returns the scene for Graphviz to draw by itself, with a cluster for each panel.
 func (s *Scene) DOT() string {
 	var dot strings.Builder
-	fmt.Fprintf(&dot, "digraph qopt {\n\tgraph [fontname=Courier, labelloc=t, labeljust=l, label=%s]\n", dotLabel(append([]string{s.Title}, s.Notes...)...))
+	fmt.Fprintf(&dot, "digraph qopt {\n\tgraph [fontname=Courier, labelloc=t, labeljust=l, label=%s]\n", dotLabel(append([]string{s.Title}, s.allNotes()...)...))
 	fmt.Fprintf(&dot, "\tnode [shape=box, fontname=Courier, fontsize=%g]\n\tedge [fontname=Courier, fontsize=%g]\n", fontSize, labelSize)
 	legend := &Panel{Heading: "Legend"}
 	for _, entry := range s.Legend {
@@ -48,8 +48,8 @@ func (p *Panel) writeDOT(dot *strings.Builder, prefix string) {
 		} else if e.Stroke.BackArrow {
 			direction = "back"
 		}
-		fmt.Fprintf(dot, "\t\t%s%d -> %s%d [%s, dir=%s, label=%s]\n", prefix, e.From.index, prefix, e.To.index,
-			e.Stroke.look().attributes(style), direction, dotLabel(e.labelText().content))
+		fmt.Fprintf(dot, "\t\t%s%d -> %s%d [%s, dir=%s, constraint=%t, label=%s]\n", prefix, e.From.index, prefix, e.To.index,
+			e.Stroke.look().attributes(style), direction, !e.Stroke.Loose, dotLabel(e.labelText().content))
 	}
 }
 

@@ -37,41 +37,6 @@ type route struct {
 
 func (e Edge) labelText() text { return text{display.Escape(e.Label, ""), labelSize, false, grey} }
 
-// skeleton is the panel as Graphviz needs it: sizes, and no text of a user's.
-func (p *Panel) skeleton() string {
-	var dot strings.Builder
-	dot.WriteString("digraph {\ngraph [nodesep=0.22, ranksep=0.38, nslimit=8, mclimit=0.5")
-	if p.Network {
-		dot.WriteString(`, layout=neato, overlap=scale, sep="+22", splines=true, start=1, maxiter=400`)
-	} else if p.Sideways {
-		dot.WriteString(", rankdir=LR, nodesep=0.12")
-	}
-	if len(p.Levels) == 0 {
-		dot.WriteString(", ordering=out")
-	}
-	fmt.Fprintf(&dot, "]\nnode [shape=box, fixedsize=true, label=\"\"]\nedge [dir=none, fontname=Courier, fontsize=%g]\n", labelSize)
-	for _, box := range p.Boxes {
-		size := box.size().times(1.0 / pointsPerInch)
-		fmt.Fprintf(&dot, "%d [width=%.3f, height=%.3f]\n", box.index, size.x, size.y)
-	}
-	for _, level := range p.Levels {
-		dot.WriteString("{rank=same")
-		for _, box := range level {
-			fmt.Fprintf(&dot, "; %d", box.index)
-		}
-		dot.WriteString("}\n")
-	}
-	for i, e := range p.Edges {
-		// The plain format has no ids for edges, but repeats their style.
-		fmt.Fprintf(&dot, `%d -> %d [style="setlinewidth(1.%07d)"`, e.From.index, e.To.index, i)
-		if e.Label != "" {
-			fmt.Fprintf(&dot, ", label=%s", strings.Repeat("x", display.Width(e.Label)+2))
-		}
-		dot.WriteString("]\n")
-	}
-	return dot.String() + "}\n"
-}
-
 func (p *Panel) place(layout Layout) (*placement, error) {
 	if p.Chart != nil {
 		return &placement{size: chartSize}, nil
@@ -85,6 +50,9 @@ func (p *Panel) place(layout Layout) (*placement, error) {
 		if reader.fields = strings.Fields(line); !reader.readLine() {
 			return nil, fmt.Errorf("could not read the line %q of the layout", line)
 		}
+	}
+	if p.Network {
+		p.placeLabels(&reader.placement)
 	}
 	return &reader.placement, nil
 }

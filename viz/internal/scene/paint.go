@@ -65,7 +65,7 @@ func (s *Scene) draw(layout Layout) (*drawing, error) {
 		d.size.x, top = max(d.size.x, left-2*panelGap+margin), bottom+panelGap
 	}
 	top = d.addLegend(s.Legend, top)
-	for _, note := range s.Notes {
+	for _, note := range s.allNotes() {
 		for _, line := range wrap(note, int((d.size.x-2*margin)/(labelSize*advance))) {
 			d.write(point{margin, top}, text{line, labelSize, false, grey})
 			top += lineHeight

@@ -4,7 +4,10 @@
 // in a font of fixed width, so it always fits its box and a user's text is never parsed as anything.
 package scene
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+)
 
 // Scene is a picture: panels under a title, and a legend.
 type Scene struct {
@@ -32,10 +35,12 @@ type Panel struct {
 type Box struct {
 	Title string
 	Lines []string
-	Style Style
+	// Figures follow the lines, and stay when those are cut off.
+	Figures []string
+	Style   Style
 	// Meter, if above 0, is drawn as a bar of that fraction of the box's width.
 	Meter float64
-	// Detail is shown when the box is chosen on a page.
+	// Detail is shown below its text when the box is chosen on a page.
 	Detail string
 
 	index int
@@ -54,8 +59,8 @@ type Stroke struct {
 	Width float64
 	// Arrow points at To, and BackArrow at From.
 	Arrow, BackArrow, Dashed, Strong bool
-	// Hidden edges only shape the layout.
-	Hidden bool
+	// Hidden edges only shape the layout, and Loose ones do not. Upright ones keep their ends above each other.
+	Hidden, Loose, Upright bool
 }
 
 // Chart plots positive values against their index, on a logarithmic scale.
@@ -86,6 +91,16 @@ func (s *Scene) Note(text string) {
 	if !slices.Contains(s.Notes, text) {
 		s.Notes = append(s.Notes, text)
 	}
+}
+
+// allNotes returns the notes, with one more if a box was cut off.
+func (s *Scene) allNotes() []string {
+	for _, panel := range slices.Concat(s.Rows...) {
+		if slices.ContainsFunc(panel.Boxes, (*Box).isCut) {
+			return append(slices.Clone(s.Notes), fmt.Sprintf("A box is cut off at %d lines; on the HTML page a click shows all of it.", boxLines))
+		}
+	}
+	return s.Notes
 }
 
 // Add adds a box. Long lines are wrapped.

@@ -28,7 +28,9 @@ func (s *Scene) SVG(layout Layout) ([]byte, error) {
 
 type svgCanvas struct{ bytes.Buffer }
 
-func xmlText(content string) string { return html.EscapeString(display.Escape(content, "\n")) }
+func xmlText(content string) string {
+	return html.EscapeString(display.Escape(strings.ToValidUTF8(content, "\uFFFD"), "\n"))
+}
 
 func (l look) svg() string {
 	attributes := fmt.Sprintf(`fill="%s"`, cmp.Or(l.fill, "none"))
@@ -81,8 +83,8 @@ func (c *svgCanvas) text(at point, t text) {
 
 func (c *svgCanvas) group(box *Box, paint func()) {
 	c.WriteString(`<g class="box">` + "\n")
-	if box.Detail != "" {
-		fmt.Fprintf(c, "<desc>%s</desc>\n", xmlText(box.Detail))
+	if description := box.description(); description != "" {
+		fmt.Fprintf(c, "<desc>%s</desc>\n", xmlText(description))
 	}
 	paint()
 	c.WriteString("</g>\n")

@@ -2,6 +2,7 @@ package scene
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/qopt/qopt/internal/display"
@@ -32,23 +33,38 @@ type text struct {
 
 func (t text) width() float64 { return float64(display.Width(t.content)) * t.size * advance }
 
-// texts returns the box's title and lines, wrapped, and cut off if they are too many.
-func (b *Box) texts() []text {
-	var texts []text
-	for _, line := range wrap(b.Title, boxColumns) {
-		texts = append(texts, text{line, fontSize, true, ink})
-	}
-	for _, paragraph := range b.Lines {
+func wrapped(bold bool, paragraphs ...string) (texts []text) {
+	for _, paragraph := range paragraphs {
 		for line := range strings.SplitSeq(paragraph, "\n") {
 			for _, part := range wrap(line, boxColumns) {
-				texts = append(texts, text{part, fontSize, false, ink})
+				texts = append(texts, text{part, fontSize, bold, ink})
 			}
 		}
 	}
-	if len(texts) > boxLines {
-		return append(texts[:boxLines-1], text{fmt.Sprintf("… %d more lines", len(texts)-boxLines+1), fontSize, false, grey})
-	}
 	return texts
+}
+
+func (b *Box) body() []text {
+	return append(wrapped(true, display.Escape(b.Title, "")), wrapped(false, b.Lines...)...)
+}
+
+func (b *Box) isCut() bool { return len(b.body()) > boxLines }
+
+// texts returns the box's title and lines, wrapped and cut off if they are too many, and its figures.
+func (b *Box) texts() []text {
+	texts := b.body()
+	if len(texts) > boxLines {
+		texts = append(texts[:boxLines-1], text{fmt.Sprintf("… %d more lines", len(texts)-boxLines+1), fontSize, false, grey})
+	}
+	return append(texts, wrapped(false, b.Figures...)...)
+}
+
+// description is what a page shows when the box is chosen, or "" if the box itself says it all.
+func (b *Box) description() string {
+	if b.Detail == "" && !b.isCut() {
+		return ""
+	}
+	return strings.TrimSpace(strings.Join(slices.Concat([]string{b.Title}, b.Lines, b.Figures, []string{b.Detail}), "\n"))
 }
 
 func (b *Box) size() point {
@@ -61,6 +77,22 @@ func (b *Box) size() point {
 		size.y += meterSpace
 	}
 	return size
+}
+
+// List returns a title and items with commas between, as lines that break between the items.
+func List(title string, items []string) []string {
+	lines := []string{title}
+	for i, item := range items {
+		if i < len(items)-1 {
+			item += ","
+		}
+		if last := &lines[len(lines)-1]; i == 0 || display.Width(*last)+1+display.Width(item) <= boxColumns {
+			*last += " " + item
+		} else {
+			lines = append(lines, "  "+item)
+		}
+	}
+	return lines
 }
 
 // wrap breaks a line at spaces, or anywhere in a word that is too long, and indents what follows.
