@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -86,6 +87,8 @@ func (r *randomTrial) run() {
 	}
 }
 
+var firstError = regexp.MustCompile("ERROR.*")
+
 // compare returns false if PostgreSQL has no answer: it times out, or cannot plan some full joins.
 func (r *randomTrial) compare(script []string, ordered bool) bool {
 	var allSettings [][]string
@@ -94,7 +97,7 @@ func (r *randomTrial) compare(script []string, ordered bool) bool {
 	}
 	want, failed := printAnswers(script, ordered, r.server.Answer)
 	if failed {
-		r.Logf("skipped %.100s", want)
+		r.Logf("skipped: %s", firstError.FindString(want))
 		return false
 	}
 	for _, settings := range append([][]string{nil}, allSettings...) {

@@ -104,7 +104,7 @@ func MapChildren(e Expr, apply func(Expr) Expr) Expr {
 	case *SubLink:
 		return rebuilt(m, e, SubLink{e.Kind, e.Query, m.one(e.Test), e.Columns, m.bindings(e.Bindings), e.Result})
 	case *SubPlan:
-		return rebuilt(m, e, SubPlan{e.Kind, e.Plan, m.one(e.Test), e.Columns, m.bindings(e.Bindings), e.Hashed, e.Result, e.StartupCost, e.CallCost})
+		return rebuilt(m, e, SubPlan{e.Kind, e.Plan, m.one(e.Test), e.Columns, m.bindings(e.Bindings), e.Hashed, e.Result, e.StartupCost, e.CallCost, e.Link})
 	}
 	return e
 }

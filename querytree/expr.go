@@ -286,4 +286,6 @@ type SubPlan struct {
 	Result *datum.Type
 	// StartupCost is paid once, and CallCost for each evaluation.
 	StartupCost, CallCost float64
+	// Link is the sublink that the plan was made from, if it has the same value. It is not a child.
+	Link *SubLink
 }

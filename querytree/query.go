@@ -169,8 +169,10 @@ type Modify struct {
 	// no Default is left and an INSERT's omitted columns are NULL.
 	Set              []Assignment
 	OverridingSystem bool
-	OnConflict       *OnConflict
-	Checks           []ViewCheck
+	// OverridingUser discards the values given for identity columns. The rule system applies it.
+	OverridingUser bool
+	OnConflict     *OnConflict
+	Checks         []ViewCheck
 }
 
 // Assignment gives the column at a position its new value.

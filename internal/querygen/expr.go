@@ -20,7 +20,7 @@ var (
 
 var forms = [...][]string{
 	integer: {"($i + $i)", "($i - $i)", "($i + 1)", "(($i % 5) * ($i % 4))", "($i % 3)", "($i / nullif($i, 0))", "abs($i)", "length($s)",
-		"$b::int", "$n::int", "($d - $d)", "($a)[$i % 3]", "cardinality($a)", "$i::bigint", "CASE $i WHEN 1 THEN $i WHEN $i THEN 2 END"},
+		"$b::int", "$n::int", "($d - $d)", "($a)[$i % 3]", "cardinality($a)", "$i::bigint", "twice($i::int)", "or_zero($i::int)", "matches($i::int)", "CASE $i WHEN 1 THEN $i WHEN $i THEN 2 END"},
 	text:    {"left($s || $s, 6)", "upper($s)", "substr($s, 2)", "$i::text", "$s::varchar(1)", "left(concat($s, $i), 6)", "$s::char(2)::text"},
 	numeric: {"($n + $n)", "($n - $i)", "round($n / 3, 2)", "abs($n)", "$i::numeric(20,2)"},
 	float:   {"($f + $f)", "($f - $i)", "$i::float8", "abs($f)"},
@@ -161,6 +161,16 @@ func (g *Generator) aggregate(own scope, k kind) string {
 		return g.fill(pick(g, orderedForms[k]...), own, k, 0)
 	}
 	return g.plainAggregate(own, k)
+}
+
+// anchoredAggregate reads a column for certain, so that it stays its own level's even inside a subquery.
+func (g *Generator) anchoredAggregate(own scope, k kind) string {
+	for range 10 {
+		if call := g.aggregate(own, k); slices.ContainsFunc(own, func(v value) bool { return strings.Contains(call, v.sql) }) {
+			return call
+		}
+	}
+	return g.literal(k)
 }
 
 func (g *Generator) plainAggregate(own scope, k kind) string {

@@ -67,7 +67,8 @@ func (g *Generator) joinTree(outer, before scope) (string, scope) {
 	// A full join needs an equality between its sides, and every item has an integer column.
 	on := g.column(leftColumns, integer) + " = " + g.column(rightColumns, integer)
 	if join != "FULL JOIN" {
-		on = pick(g, on, g.link(leftColumns, rightColumns), g.link(leftColumns, rightColumns), g.link(leftColumns, rightColumns), "true")
+		onKey := g.column(leftColumns, integer) + " = " + rightColumns[0].sql // which may let the join be removed
+		on = pick(g, on, onKey, g.link(leftColumns, rightColumns), g.link(leftColumns, rightColumns), g.link(leftColumns, rightColumns), "true")
 	}
 	if g.chance(30) {
 		on += " AND " + g.condition(slices.Concat(outer, pick(g, columns, leftColumns, rightColumns)))
@@ -88,9 +89,15 @@ func (g *Generator) leaf(outer, before scope) (string, scope) {
 	case g.chance(8):
 		rows := list(g.between(1, 3), func(int) string { return "(" + listOf(g.values(outer, kinds)) + ")" })
 		return fmt.Sprintf("%s(VALUES %s) %s (%s)", lateral, rows, alias, listOf(result.columns)), result.as(alias)
-	case g.chance(6):
-		call := g.fill(pick(g, "generate_series(1, $i % 4)", "unnest($a)"), outer, integer, 0)
-		return fmt.Sprintf("%s WITH ORDINALITY %s (c1, c2)", call, alias), resultOf(alias, []kind{integer, integer}).as(alias)
+	case g.chance(8):
+		call := g.fill(pick(g, "generate_series(1, $i % 4) WITH ORDINALITY", "unnest($a) WITH ORDINALITY", "related($i::int)"), outer, integer, 0)
+		return fmt.Sprintf("%s %s (c1, c2)", call, alias), resultOf(alias, []kind{integer, integer}).as(alias)
+	case g.chance(4):
+		return fmt.Sprintf("%s(SELECT %s) %s (%s)", lateral, listOf(g.values(outer, kinds)), alias, listOf(result.columns)), result.as(alias)
+	case g.chance(5):
+		join := pick(g, "JOIN", "LEFT JOIN", "RIGHT JOIN", "FULL JOIN")
+		merged := relation{alias, []value{{"i", integer}, {"j", integer}}}
+		return fmt.Sprintf("(%s x %s %s y USING (i, j)) %s", pick(g, g.tables...).name, join, pick(g, g.tables...).name, alias), merged.as(alias)
 	}
 	r := pick(g, pick(g, g.relations...), pick(g, g.relations...), pick(g, g.tables...))
 	if last := g.relations[len(g.relations)-1]; strings.HasPrefix(last.name, withPrefix) && g.chance(50) {

@@ -21,7 +21,7 @@ func (g *Generator) Query() (sql string, ordered bool) {
 }
 
 func (g *Generator) startStatement() {
-	g.aliases, g.budget, g.usedLarge = 0, g.between(1, 6), false
+	g.aliases, g.budget, g.usedLarge = 0, pick(g, 1, 2, 3, 4, 6, 9), false
 }
 
 // query returns a query whose columns are c1, c2 and so on. It may read outer.
@@ -79,9 +79,6 @@ func (g *Generator) values(s scope, kinds []kind) []value {
 func (g *Generator) selection(outer scope, kinds []kind) string {
 	clauses, own := g.fromWhere(outer)
 	if g.chance(25) {
-		// What follows has no subqueries, inside which an aggregate of no column would belong to another level.
-		defer func(budget int) { g.budget = budget }(g.budget)
-		g.budget = 0
 		var grouping string
 		grouping, own = g.grouping(outer, own, kinds)
 		clauses += grouping
@@ -123,7 +120,7 @@ func (g *Generator) grouping(outer, own scope, kinds []kind) (string, scope) {
 		clauses = " GROUP BY " + fmt.Sprintf(form, listOf(keys))
 	}
 	for _, k := range kinds {
-		grouped = append(grouped, value{g.aggregate(own, k), k})
+		grouped = append(grouped, value{g.anchoredAggregate(own, k), k})
 	}
 	if len(keys) > 0 && g.chance(15) {
 		grouped = append(grouped, value{"grouping(" + listOf(keys) + ")", integer})

@@ -13,6 +13,14 @@ var tableColumns = []value{
 	{"id", integer}, {"i", integer}, {"j", integer}, {"s", text}, {"n", numeric}, {"f", float}, {"b", boolean}, {"d", date}, {"a", array},
 }
 
+// functions are of the kinds that the optimizer inlines, and of one that it does not.
+var functions = []string{
+	"CREATE FUNCTION twice(x int) RETURNS int LANGUAGE sql IMMUTABLE STRICT RETURN x + x",
+	"CREATE FUNCTION or_zero(x int) RETURNS int LANGUAGE sql IMMUTABLE RETURN coalesce(x, 0)",
+	"CREATE FUNCTION matches(x int) RETURNS bigint LANGUAGE sql STABLE AS 'SELECT count(*) FROM t1 WHERE i = x'",
+	"CREATE FUNCTION related(x int) RETURNS TABLE (id int, n int) LANGUAGE sql STABLE AS 'SELECT id, coalesce(i, x) FROM t2 WHERE j = x OR id = 0'",
+}
+
 // Schema returns the statements that make and fill the database.
 func (g *Generator) Schema() []string {
 	statements := []string{
@@ -39,6 +47,7 @@ func (g *Generator) Schema() []string {
 		g %% 7 / 2.0, nullif(g %% 3, 2) = 0, date '2020-01-01' + g %% 45, ARRAY[g %% 4] FROM generate_series(0, %d) g`, largeTable, largeRows))
 	g.relations = append(g.relations, g.tables...)
 	g.relations = append(g.relations, relation{"ONLY parent", tableColumns}, relation{"empty", tableColumns})
+	statements = append(statements, functions...)
 	for range 20 {
 		statements = append(statements, g.createIndex())
 	}

@@ -83,6 +83,9 @@ func (a *analyzer) fitted(value qt.Expr, d destination) qt.Expr {
 		}
 		return &qt.Default{ValueType: part.Type}
 	}
+	if bits, ok := value.(*qt.Const); ok && bits.ValueType.Name == "bit" && part.Type.Underlying() == a.findType(builtIn("varbit")) {
+		value = qt.NewConst(bits.Value, datum.Unknown) // opaque types have no casts, and these two are spelled alike
+	}
 	converted := a.assigned(value, part.Type, part.Modifier)
 	if converted != nil {
 		return converted

@@ -172,7 +172,7 @@ func (l *level) use(name *rangeName, at position) {
 func (l *level) findRange(qualifier []string, at position) *rangeName {
 	schema, table := splitName(qualifier, at)
 	matches := func(name *rangeName) bool {
-		return name.alias == table && (schema == "" || name.relation != nil && !name.renamed && name.relation.Schema == schema)
+		return name.alias == table && (schema == "" || name.relation != nil && !name.renamed && name.relation.Schema == l.actualSchema(schema))
 	}
 	for owner := l; owner != nil; owner = owner.outer {
 		if i := slices.IndexFunc(owner.scope, matches); i >= 0 && !owner.sealed {

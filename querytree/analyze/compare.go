@@ -73,6 +73,9 @@ func (l *level) compareRows(name objectName, left, right []qt.Expr, at position)
 		if call.Result != datum.Bool {
 			fail(at, sqlerr.DatatypeMismatch, "row comparison operator must yield type boolean, not type %s", call.Result)
 		}
+		if l.lastSetCall != nil && qt.ReturnsSet(call) {
+			fail(at, sqlerr.DatatypeMismatch, "row comparison operator must not return a set")
+		}
 		tests = append(tests, call)
 		rows.Ops, rows.Left, rows.Right = append(rows.Ops, call.Op), append(rows.Left, call.Args[0]), append(rows.Right, call.Args[1])
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
@@ -18,7 +19,7 @@ func (l *level) expr(node *pg.Node) qt.Expr {
 	l.countExpression()
 	switch n := node.GetNode().(type) {
 	case *pg.Node_AConst:
-		return l.placed(literal(n.AConst), n.AConst.Location)
+		return l.placed(l.literal(n.AConst), n.AConst.Location)
 	case *pg.Node_ColumnRef:
 		return l.placed(l.columnReference(n.ColumnRef), n.ColumnRef.Location)
 	case *pg.Node_ParamRef:
@@ -65,7 +66,7 @@ func (l *level) expr(node *pg.Node) qt.Expr {
 
 func (l *level) exprs(nodes []*pg.Node) []qt.Expr { return mapSlice(nodes, l.expr) }
 
-func literal(node *pg.A_Const) qt.Expr {
+func (l *level) literal(node *pg.A_Const) qt.Expr {
 	switch value := node.Val.(type) {
 	case *pg.A_Const_Ival:
 		return qt.NewConst(datum.IntValue(int64(value.Ival.Ival)), datum.Int4)
@@ -76,9 +77,21 @@ func literal(node *pg.A_Const) qt.Expr {
 	case *pg.A_Const_Boolval:
 		return qt.NewBool(value.Boolval.Boolval)
 	case *pg.A_Const_Bsval:
-		refuse(node.Location, "a bit string")
+		return l.bitString(value.Bsval.Bsval, node.Location)
 	}
 	return qt.NewNull(datum.Unknown)
+}
+
+// bitString reads B'…', which pg_dump writes for the opaque bit types. It can only be stored.
+func (l *level) bitString(spelling string, at position) qt.Expr {
+	digits, binary := strings.CutPrefix(spelling, "b")
+	if !binary || !l.storesValues() {
+		refuse(at, "a bit string")
+	}
+	if other := strings.TrimLeft(digits, "01"); other != "" {
+		fail(at, sqlerr.InvalidTextRepresentation, `"%.1s" is not a valid binary digit`, other)
+	}
+	return qt.NewConst(datum.TextValue(digits), l.findType(builtIn("bit")))
 }
 
 // number gives a literal the first of integer, bigint and numeric that holds it.

@@ -3,7 +3,6 @@ package analyze
 import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/qopt/qopt/catalog"
 	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -41,11 +40,8 @@ func (l *level) fromItem(node *pg.Node) (qt.FromItem, *rangeName) {
 
 func (l *level) tableEntry(node *pg.RangeVar) *qt.RangeEntry {
 	relation := l.relation(node)
-	switch {
-	case relation.Unusable != "":
+	if relation.Unusable != "" {
 		refuse(node.Location, `relation "%s", which uses %s,`, relation.Name, relation.Unusable)
-	case relation.Kind == catalog.SequenceRelation:
-		refuse(node.Location, `using sequence "%s" as a table`, relation.Name)
 	}
 	entry := qt.NewTableEntry(relation, relation.Name, &l.ids)
 	entry.Source = &qt.TableSource{Relation: relation, Only: !node.Inh}

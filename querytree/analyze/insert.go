@@ -16,6 +16,7 @@ func (l *level) insertStatement(stmt *pg.InsertStmt) {
 	table := l.modifiedTable(catalog.Insert, stmt.Relation)
 	modify := l.query.Modify
 	modify.OverridingSystem = stmt.Override == pg.OverridingKind_OVERRIDING_SYSTEM_VALUE
+	modify.OverridingUser = stmt.Override == pg.OverridingKind_OVERRIDING_USER_VALUE
 	destinations := insertDestinations(table.relation, stmt.Cols)
 	values := l.insertedValues(stmt, destinations)
 	restore := l.enter(inValues)

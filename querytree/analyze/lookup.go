@@ -70,10 +70,20 @@ func (a *analyzer) objectName(nodes []*pg.Node, at position) objectName {
 	if schema == "" {
 		return a.unqualified(name)
 	}
-	if !a.catalog.HasSchema(schema) {
+	actual := a.actualSchema(schema)
+	if !a.catalog.HasSchema(actual) {
 		fail(at, sqlerr.InvalidSchemaName, `schema "%s" does not exist`, schema)
 	}
-	return objectName{schema, name, []string{schema}}
+	return objectName{schema, name, []string{actual}}
+}
+
+// actualSchema replaces pg_temp by the session's own temporary schema, which is on the search path.
+func (a *analyzer) actualSchema(name string) string {
+	i := slices.IndexFunc(a.path, func(schema string) bool { return strings.HasPrefix(schema, "pg_temp_") })
+	if name == "pg_temp" && i >= 0 {
+		return a.path[i]
+	}
+	return name
 }
 
 // maybeBuiltIn reports whether the name would reach an object of pg_catalog.
@@ -85,7 +95,7 @@ func (a *analyzer) relation(name *pg.RangeVar) *catalog.Relation {
 	}
 	schemas := a.path
 	if name.Schemaname != "" {
-		schemas = []string{name.Schemaname}
+		schemas = []string{a.actualSchema(name.Schemaname)}
 	}
 	if relation := a.catalog.FindRelation(schemas, name.Relname); relation != nil {
 		return relation
