@@ -148,6 +148,8 @@ var estimatorQueries = []string{
 	"SELECT * FROM t a JOIN u b USING (y) WHERE NOT EXISTS (SELECT FROM u c WHERE a.x = c.x AND c.id < 4)",
 	"WITH v AS MATERIALIZED (SELECT * FROM t), w AS MATERIALIZED (SELECT * FROM v WHERE x = y) SELECT * FROM w a JOIN w b USING (x)",
 	"SELECT * FROM (SELECT x, count(*) FROM t GROUP BY x) a JOIN u b ON a.count > b.id",
+	"SELECT * FROM t a JOIN u b USING (x) WHERE a.id > (SELECT avg(id) FROM u c WHERE c.y = a.y) AND b.id NOT IN (SELECT y FROM t d)",
+	"SELECT * FROM t a JOIN u b USING (x) WHERE a.id < (SELECT avg(id) FROM u c) AND (a.y = 0 OR EXISTS (SELECT FROM t d WHERE d.id = a.id + b.id))",
 }
 
 // A sample that holds every row is exact too.

@@ -85,12 +85,27 @@ var (
 	errCorrelated = errors.New("it depends on a parameter or on another relation's row")
 	errVolatile   = errors.New("it calls a volatile function or changes data")
 	errRecursive  = errors.New("it is a step of a recursion")
-	errSubPlan    = errors.New("its conditions hold a subquery")
+	errSubPlan    = errors.New("it compares a row with a subquery")
 )
+
+// unplanned turns a planned subquery back into the sublink that it was, to be planned anew.
+func unplanned(e querytree.Expr) querytree.Expr {
+	call, ok := e.(*querytree.SubPlan)
+	if !ok || call.Link == nil {
+		return e
+	}
+	link := *call.Link
+	link.Test = call.Test
+	link.Bindings = slices.DeleteFunc(slices.Clone(call.Bindings), func(b querytree.Binding) bool {
+		column, ok := b.Value.(*querytree.ColumnRef)
+		return ok && column.ID == b.ID
+	})
+	return &link
+}
 
 // standalone returns a query that yields a join tree's rows, with no columns so far.
 func (r *runner) standalone(from querytree.FromItem) (*querytree.Query, error) {
-	q := &querytree.Query{From: []querytree.FromItem{from}}
+	q := &querytree.Query{From: []querytree.FromItem{querytree.Rewriter{Expr: unplanned}.ApplyFrom(from)}}
 	var problem error
 	defined := map[querytree.ColumnID]bool{}
 	var visitor querytree.Visitor

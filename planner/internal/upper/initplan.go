@@ -17,6 +17,7 @@ func (l *level) runOnce(link *querytree.SubLink, root *plan.Node, params []query
 	l.initCost += call.StartupCost + call.CallCost
 	call.StartupCost, call.CallCost = 0, 0
 	if link.Kind != querytree.RowLink {
+		call.Link = link
 		return call
 	}
 

@@ -84,7 +84,7 @@ func (l *level) planSubLink(link *querytree.SubLink) (querytree.Expr, error) {
 		fraction = 0.5
 	}
 	outer := querytree.OuterColumns(q)
-	call := &querytree.SubPlan{Kind: link.Kind, Test: link.Test, Columns: link.Columns, Result: link.Result, Bindings: l.bindingsFor(link, outer)}
+	call := &querytree.SubPlan{Kind: link.Kind, Test: link.Test, Columns: link.Columns, Result: link.Result, Bindings: l.bindingsFor(link, outer), Link: link}
 	l.params += len(call.Bindings)
 	sub, err := l.planLevel(q, request{parent: l, fraction: fraction})
 	if err != nil {
