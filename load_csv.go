@@ -111,6 +111,9 @@ func (s *Session) createCSVTable(ctx context.Context, path string, file *csvfile
 	if err != nil {
 		return err
 	}
+	for _, warning := range file.Strays() {
+		s.notify("WARNING", warning)
+	}
 	for i, name := range file.Names {
 		columns[i] = quote.Identifier(name) + " " + columns[i]
 	}

@@ -81,3 +81,14 @@ func TestCSVFillsExistingTablesInTheOrderOfTheirKeys(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestCSVWarnsOfAStrayValue(t *testing.T) {
+	var notices []string
+	options := qopt.LoadOptions{Notices: func(n qopt.Notice) { notices = append(notices, n.Message) }}
+	if err := qopt.New().Load(t.Context(), writeFiles(t, "t.csv", "id,zip,n\n1,01,1\n2,22,2\n3,33,3\nTotal,44,6\n"), options); err != nil {
+		t.Fatal(err)
+	}
+	if len(notices) != 1 || !strings.Contains(notices[0], `t.csv:5: column "id" is text because of "Total"`) {
+		t.Errorf("got %q", notices)
+	}
+}

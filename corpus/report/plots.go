@@ -94,13 +94,14 @@ func (s *study) costAndTime(a *arm) (points plotter.XYs) {
 // Okabe and Ito's colours and a shape for each, so that series differ for colour-blind readers and in print.
 var (
 	colours = []color.RGBA{{0, 114, 178, 255}, {230, 159, 0, 255}, {0, 158, 115, 255}, {213, 94, 0, 255}, {204, 121, 167, 255}, {86, 180, 233, 255}, {0, 0, 0, 255}}
-	shapes  = []draw.GlyphDrawer{draw.RingGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}, draw.CrossGlyph{}, draw.PlusGlyph{}, draw.PyramidGlyph{}}
+	shapes  = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.BoxGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{}, draw.PlusGlyph{}}
 )
 
 // draw returns nil if no configuration has a point.
 func (s *study) draw(c chart) ([]byte, error) {
 	p, legend := plot.New(), plot.NewLegend()
 	p.X.Label.Text, p.Y.Label.Text, legend.Top, legend.Left = c.xLabel, c.yLabel, true, true
+	legend.Padding = 4
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 230}, color.Gray{Y: 230}
 	p.Add(grid)
@@ -114,7 +115,7 @@ func (s *study) draw(c chart) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		line.Color, marks.Color, marks.Shape, marks.Radius = colours[i%len(colours)], colours[i%len(colours)], shapes[i%len(shapes)], 2.6
+		line.Color, marks.Color, marks.Shape, marks.Radius = colours[i%len(colours)], colours[i%len(colours)], shapes[i%len(shapes)], 2.8
 		if p.Add(marks); c.counted {
 			p.Add(line)
 		}

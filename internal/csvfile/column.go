@@ -29,9 +29,11 @@ type column struct {
 
 // fit is how a column's values suit one family.
 type fit struct {
-	// kinds has the widest kind under each convention, and failed whether a value did not suit it.
-	kinds  [2]kind
-	failed [2]bool
+	// kinds has the widest kind under each convention. misfits counts the values that did not suit it,
+	// until they are more than a few strays, and stray is the first of them.
+	kinds   [2]kind
+	misfits [2]int
+	stray   [2]row
 	// doubtful is the first value that the two conventions read differently.
 	doubtful string
 	line     int
@@ -46,10 +48,14 @@ func (c *column) see(text string, line int) {
 		f := &c.fits[i]
 		var readings [2]string
 		for convention, read := range families[i].spellings {
-			if !f.failed[convention] {
-				var found kind
-				readings[convention], found = read(text)
-				f.kinds[convention], f.failed[convention] = max(f.kinds[convention], found), found == noKind
+			if f.misfits[convention] > maxStrays {
+				continue
+			}
+			var found kind
+			if readings[convention], found = read(text); found != noKind {
+				f.kinds[convention] = max(f.kinds[convention], found)
+			} else if f.misfits[convention]++; f.misfits[convention] == 1 {
+				f.stray[convention] = row{[]string{text}, line}
 			}
 		}
 		if f.doubtful == "" && readings[0] != readings[1] {
@@ -60,7 +66,7 @@ func (c *column) see(text string, line int) {
 
 // suits reports whether every value can be read by a convention.
 func (f *fit) suits(convention int) bool {
-	return !f.failed[convention] && f.kinds[convention] != noKind
+	return f.misfits[convention] == 0 && f.kinds[convention] != noKind
 }
 
 // family returns the first family that all values belong to, or -1 for text.
@@ -71,6 +77,24 @@ func (c *column) family() int {
 		}
 	}
 	return -1
+}
+
+const maxStrays = 3
+
+// stray returns a value that, with few others, keeps a column from being numbers or dates. Such a
+// one is often a total or a unit rather than data. A code with a leading zero is none.
+func (c *column) stray() (found row, ok bool) {
+	if c.family() >= 0 {
+		return row{}, false
+	}
+	for _, f := range c.fits {
+		for convention, misfits := range f.misfits {
+			if misfits > 0 && misfits <= maxStrays && 2*misfits < c.values && f.stray[convention].fields[0][0] != '0' {
+				return f.stray[convention], true
+			}
+		}
+	}
+	return row{}, false
 }
 
 // proves returns the convention that alone suits the column, or -1.

@@ -158,6 +158,17 @@ func (f *File) Types() ([]string, error) {
 	return types, nil
 }
 
+// Strays describes the columns that are text only because of a few values.
+func (f *File) Strays() (warnings []string) {
+	for i := range f.columns {
+		if stray, ok := f.columns[i].stray(); ok {
+			warnings = append(warnings, fmt.Sprintf("%s:%d: column %q is text because of %.60q, unlike most of its values",
+				f.path, stray.line, f.Names[i], stray.fields[0]))
+		}
+	}
+	return warnings
+}
+
 // Load reads the file again, and gives each row to add, spelled as PostgreSQL reads the given types.
 func (f *File) Load(types []*datum.Type, add func(fields []copyin.Field, line int) error) error {
 	spellings := make([]spelling, len(types))

@@ -124,8 +124,8 @@ FROM region r, country co, city ci, customer c, orders o, order_line l, product 
      shipment s, carrier ca, warehouse w, city wc, stock st
 WHERE co.region_id = r.id AND ci.country_id = co.id AND c.city_id = ci.id AND o.customer_id = c.id AND l.order_id = o.id
   AND p.id = l.product_id AND cat.id = p.category_id AND b.id = p.brand_id AND bc.id = b.country_id AND s.order_id = o.id
-  AND ca.id = s.carrier_id AND w.id = s.warehouse_id AND wc.id = w.city_id AND st.warehouse_id = w.id AND st.product_id = p.id
-  AND bc.region_id = r.id AND c.segment = 'business' AND o.placed >= '2024-01-01' AND s.shipped >= '2024-01-01'
+  AND ca.id = s.carrier_id AND w.id = s.warehouse_id AND wc.id = w.city_id AND st.product_id = p.id AND st.quantity > 400
+  AND bc.region_id = 1 AND c.segment = 'business' AND o.placed >= '2024-01-01' AND s.shipped >= '2024-01-01'
 GROUP BY cat.name HAVING count(*) > 5;
 
 -- name: eighteen-tables
@@ -135,8 +135,8 @@ FROM region r, country co, city ci, customer c, customer referrer, city rci, cou
 WHERE co.region_id = r.id AND ci.country_id = co.id AND c.city_id = ci.id AND referrer.id = c.referrer_id
   AND rci.id = referrer.city_id AND rco.id = rci.country_id AND rr.id = rco.region_id AND o.customer_id = c.id
   AND l.order_id = o.id AND p.id = l.product_id AND cat.id = p.category_id AND b.id = p.brand_id AND s.order_id = o.id
-  AND ca.id = s.carrier_id AND w.id = s.warehouse_id AND rev.product_id = p.id AND rev.customer_id = referrer.id
-  AND st.product_id = p.id AND referrer.segment = 'business' AND rev.stars >= 4 AND cat.name IN ('Food', 'Books', 'Toys')
+  AND ca.id = s.carrier_id AND w.id = s.warehouse_id AND rev.customer_id = referrer.id AND rev.comment = 'arrived late'
+  AND st.product_id = p.id AND referrer.segment = 'business' AND rev.stars = 1 AND cat.name IN ('Books', 'Toys') AND o.status = 'shipped'
 GROUP BY r.name, rr.name;
 
 -- name: reprice
