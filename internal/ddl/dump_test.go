@@ -47,7 +47,7 @@ func TestEveryFormOfDumpLoads(t *testing.T) {
 		t.Fatal(err)
 	}
 	server.Exec(string(schema))
-	for _, form := range [][]string{{""}, {"--clean"}, {"--clean --if-exists --inserts"}, {"--schema-only", "--data-only --disable-triggers"}} {
+	for _, form := range [][]string{{""}, {"--clean"}, {"--clean --if-exists --column-inserts"}, {"--schema-only", "--data-only --disable-triggers"}} {
 		t.Run(strings.Join(form, " then "), func(t *testing.T) {
 			session := loadDumps(t, server, form)
 			for _, sql := range dumpQueries {

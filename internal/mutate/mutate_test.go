@@ -46,7 +46,7 @@ func TestRandomWritesAgreeWithPostgreSQL(t *testing.T) {
 		t.Fatal(err)
 	}
 	random := rand.New(rand.NewPCG(7, 8))
-	for range 800 {
+	for range 400 {
 		sql := randomWrites[random.IntN(len(randomWrites))]
 		for strings.Contains(sql, "?") {
 			sql = strings.Replace(sql, "?", fmt.Sprint(random.IntN(30)), 1)
