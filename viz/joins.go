@@ -8,16 +8,16 @@ import (
 
 	"github.com/qopt/qopt/geqo"
 	"github.com/qopt/qopt/planner"
+	"github.com/qopt/qopt/planner/relset"
 	"github.com/qopt/qopt/viz/internal/scene"
 )
 
-// Past these sizes a join graph loses its labels or its weaker edges, and a search's table is folded.
+// Past these sizes a search's table is folded.
 const (
-	maxLabelledEdges = 48
-	maxEdges         = 300
-	maxJoinsInLevel  = 5
-	maxTabledLeaves  = 20
-	maxNamedAliases  = 8
+	maxWayDepth     = 24
+	maxJoinsInLevel = 5
+	maxTabledLeaves = 20
+	maxNamedAliases = 8
 )
 
 // Joins draws each search's join graph, and how it found its order: the sub-joins by level for dynamic
@@ -30,12 +30,12 @@ func Joins(searches []planner.SearchReport, genetic []geqo.Report) *Picture {
 	searches = slices.Clone(searches)
 	slices.SortStableFunc(searches, func(a, b planner.SearchReport) int { return len(b.Leaves) - len(a.Leaves) })
 	for i, search := range firstFew(p, searches, "searches, the largest first") {
-		d := &searchDrawing{p, search, map[planner.Rel]bool{}}
+		d := &searchDrawing{p, search, map[planner.Rel]bool{}, leafNames(search.Leaves)}
 		d.markWay(search.Winner)
 		graph := d.graph("Join graph" + ordinal(i, len(searches)))
 		if at := slices.IndexFunc(genetic, func(g geqo.Report) bool { return g.Winner == search.Winner }); at >= 0 {
 			p.scene.AddRow(graph, d.table())
-			p.scene.AddRow(d.generations(genetic[at]), tourPanel(genetic[at]))
+			p.scene.AddRow(d.generations(genetic[at]), d.tour(genetic[at]))
 		} else if len(search.Leaves) <= 5 {
 			p.scene.AddRow(graph, d.table())
 		} else {
@@ -56,79 +56,87 @@ type searchDrawing struct {
 	planner.SearchReport
 	// way has the sub-joins of the winning plan.
 	way map[planner.Rel]bool
+	// names are the leaves'.
+	names []string
+}
+
+// leavesOf is Rel.Leaves as it was in this search. The winner may have become one leaf of a later search since.
+func (d *searchDrawing) leavesOf(rel planner.Rel) relset.Set {
+	all := relset.Below(len(d.Leaves))
+	if rel == d.Winner {
+		return all
+	}
+	return rel.Leaves().Intersect(all)
 }
 
 func (d *searchDrawing) markWay(rel planner.Rel) {
-	if outer, inner, joined := rel.Inputs(); joined && rel.Leaves().Len() > 1 && !slices.Contains(d.Leaves, rel) {
+	if outer, inner, joined := rel.Inputs(); joined && d.leavesOf(rel).Len() > 1 && !slices.Contains(d.Leaves, rel) {
 		d.way[rel] = true
 		d.markWay(outer)
 		d.markWay(inner)
 	}
 }
 
-func relTitle(rel planner.Rel) string {
-	aliases := rel.Aliases()
-	if len(aliases) > maxNamedAliases {
-		return fmt.Sprint(len(aliases), " relations")
+// leafNames names each leaf by its aliases, with a number if an earlier one has the same.
+func leafNames(leaves []planner.Rel) (names []string) {
+	for _, leaf := range leaves {
+		aliases := leaf.Aliases()
+		name := strings.Join(aliases, " ")
+		if len(aliases) > maxNamedAliases {
+			name = fmt.Sprint(len(aliases), " relations")
+		}
+		if len(aliases) > 1 {
+			name = "(" + name + ")" // an earlier search joined these
+		}
+		names = append(names, unused(name, func(other string) bool { return slices.Contains(names, other) }))
 	}
-	return strings.Join(aliases, " ")
+	return names
 }
 
-// joinTitle names a large sub-join by what it lacks, where that is little.
-func (d *searchDrawing) joinTitle(rel planner.Rel) string {
-	aliases := rel.Aliases()
-	lacking := slices.DeleteFunc(slices.Clone(d.Winner.Aliases()), func(alias string) bool { return slices.Contains(aliases, alias) })
-	switch {
-	case len(aliases) <= maxNamedAliases || len(lacking) > maxNamedAliases:
-		return relTitle(rel)
-	case len(lacking) == 0:
-		return "all " + relTitle(rel)
+func (d *searchDrawing) namesOf(leaves relset.Set) string {
+	var names []string
+	for leaf := range leaves.All() {
+		names = append(names, d.names[leaf])
 	}
-	return "all but " + strings.Join(lacking, " ")
+	return strings.Join(names, " ")
 }
 
-func (d *searchDrawing) graph(heading string) *scene.Panel {
-	panel := &scene.Panel{Heading: heading, Network: true}
-	for _, leaf := range d.Leaves[:min(len(d.Leaves), maxBoxes)] {
-		panel.Add(scene.Source, relTitle(leaf), counted(leaf.Rows(), "row"))
+// title names a sub-join by its leaves, or by those it lacks, or else by their number.
+func (d *searchDrawing) title(rel planner.Rel) string {
+	leaves := d.leavesOf(rel)
+	switch lacking := relset.Below(len(d.Leaves)).Minus(leaves); {
+	case leaves.Len() <= maxNamedAliases:
+		return d.namesOf(leaves)
+	case lacking.IsEmpty():
+		return fmt.Sprint("all ", leaves.Len(), " relations")
+	case lacking.Len() <= maxNamedAliases:
+		return "all but " + d.namesOf(lacking)
 	}
-	edges := slices.DeleteFunc(slices.Clone(d.Edges), func(e planner.Edge) bool { return e.B >= maxBoxes })
-	slices.SortStableFunc(edges, func(a, b planner.Edge) int { return cmp.Compare(a.Selectivity, b.Selectivity) })
-	if edges = edges[:min(len(edges), maxEdges)]; len(edges) < len(d.Edges) {
-		d.scene.Note(fmt.Sprintf("A join graph shows its first %d relations and their %d most selective edges.", maxBoxes, maxEdges))
-	}
-	for _, e := range edges {
-		label := fmt.Sprintf("%.2g", e.Selectivity)
-		for _, ends := range [][2]int{{e.A, e.B}, {e.B, e.A}} {
-			panel.Boxes[ends[0]].Detail += fmt.Sprintf("Selectivity with %s: %s\n", panel.Boxes[ends[1]].Title, label)
-		}
-		if len(edges) > maxLabelledEdges {
-			label = ""
-			d.scene.Note(fmt.Sprintf("Past %d edges the selectivities are left out; the HTML page lists them for each relation.", maxLabelledEdges))
-		}
-		panel.Link(panel.Boxes[e.A], panel.Boxes[e.B], label, scene.Stroke{})
-	}
-	return panel
+	return fmt.Sprint(leaves.Len(), " relations")
 }
 
 // table draws the winning joins, and beside them by level the cheapest that lost, if the search kept those.
 func (d *searchDrawing) table() *scene.Panel {
 	panel := &scene.Panel{Heading: fmt.Sprintf("Search by %s: %s costed", d.Enumerator, counted(float64(d.Pairs), "pair"))}
 	boxes := map[planner.Rel]*scene.Box{}
-	var way func(planner.Rel) *scene.Box
-	way = func(rel planner.Rel) *scene.Box {
+	var way func(planner.Rel, int) *scene.Box
+	way = func(rel planner.Rel, depth int) *scene.Box {
 		if !d.way[rel] {
-			boxes[rel] = panel.Add(scene.Source, relTitle(rel), counted(rel.Rows(), "row"))
+			boxes[rel] = panel.Add(scene.Source, d.title(rel), counted(rel.Rows(), "row"))
 			return boxes[rel]
+		}
+		if depth == maxWayDepth {
+			d.scene.Note(fmt.Sprintf("Below %d joins, the winning plan's are folded into dashed boxes.", maxWayDepth))
+			return d.joinBox(panel, scene.Faded, rel)
 		}
 		boxes[rel] = d.joinBox(panel, scene.Chosen, rel)
 		outer, inner, _ := rel.Inputs()
 		addChildren(d.Picture, panel, boxes[rel], []planner.Rel{outer, inner}, func(input planner.Rel) (*scene.Box, string, scene.Stroke) {
-			return way(input), "", scene.Stroke{Strong: true, BackArrow: true}
+			return way(input, depth+1), "", scene.Stroke{Strong: true, BackArrow: true}
 		})
 		return boxes[rel]
 	}
-	way(d.Winner)
+	way(d.Winner, 0)
 	if len(d.Leaves) <= maxTabledLeaves && slices.Contains(d.Joins, d.Winner) {
 		d.addLevels(panel, boxes)
 	} else if len(d.Joins) > 0 {
@@ -138,15 +146,15 @@ func (d *searchDrawing) table() *scene.Panel {
 }
 
 func (d *searchDrawing) joinBox(panel *scene.Panel, style scene.Style, rel planner.Rel) *scene.Box {
-	box := panel.Add(style, d.joinTitle(rel), counted(rel.Rows(), "row")+" · cost "+cost(rel.Cost()))
-	box.Detail = "Joins " + strings.Join(rel.Aliases(), ", ")
+	box := panel.Add(style, d.title(rel), counted(rel.Rows(), "row")+" · cost "+cost(rel.Cost()))
+	box.Detail = "Joins " + d.namesOf(d.leavesOf(rel))
 	return box
 }
 
 func (d *searchDrawing) addLevels(panel *scene.Panel, boxes map[planner.Rel]*scene.Box) {
 	levels := make([][]planner.Rel, len(d.Leaves)+1)
 	for _, rel := range d.Joins {
-		levels[rel.Leaves().Len()] = append(levels[rel.Leaves().Len()], rel)
+		levels[d.leavesOf(rel).Len()] = append(levels[d.leavesOf(rel).Len()], rel)
 	}
 	var below *scene.Box
 	for size := 2; size < len(levels); size++ {
@@ -181,7 +189,7 @@ func (d *searchDrawing) addLevels(panel *scene.Panel, boxes map[planner.Rel]*sce
 func (d *searchDrawing) linkLoser(panel *scene.Panel, rel planner.Rel, boxes map[planner.Rel]*scene.Box) {
 	outer, inner, _ := rel.Inputs()
 	for _, input := range []planner.Rel{outer, inner} {
-		if boxes[input] != nil && (len(d.Leaves) <= 5 || input.Leaves().Len() == rel.Leaves().Len()-1 && rel.Leaves().Len() > 2) {
+		if boxes[input] != nil && (len(d.Leaves) <= 5 || d.leavesOf(input).Len() == d.leavesOf(rel).Len()-1 && d.leavesOf(rel).Len() > 2) {
 			panel.Link(boxes[rel], boxes[input], "", scene.Stroke{BackArrow: true})
 		}
 	}
@@ -205,10 +213,10 @@ func (d *searchDrawing) generations(report geqo.Report) *scene.Panel {
 	}
 }
 
-func tourPanel(report geqo.Report) *scene.Panel {
+func (d *searchDrawing) tour(report geqo.Report) *scene.Panel {
 	stops := make([]string, len(report.Tour))
 	for i, leaf := range report.Tour {
-		stops[i] = relTitle(report.Leaves[leaf])
+		stops[i] = d.title(report.Leaves[leaf])
 	}
 	panel := &scene.Panel{Heading: "The best tour, at cost " + cost(report.Winner.Cost())}
 	panel.Add(scene.Chosen, "Each relation is joined as soon as a condition allows", strings.Join(stops, " → "))

@@ -23,13 +23,21 @@ func (d *treeDrawing) enter(q *qt.Query) {
 		if _, combines := e.Source.(*qt.SetOpSource); combines || e.Alias == "" || len(e.Columns) == 0 || d.find(e.Columns[0].ID) >= 0 {
 			continue
 		}
-		alias := e.Alias
-		for n := 1; slices.ContainsFunc(d.scope, func(other scopedEntry) bool { return other.alias == alias }); n++ {
-			alias = fmt.Sprint(e.Alias, "_", n)
-		}
+		alias := unused(e.Alias, func(alias string) bool {
+			return slices.ContainsFunc(d.scope, func(other scopedEntry) bool { return other.alias == alias })
+		})
 		d.scope = append(d.scope, scopedEntry{e, alias})
 		d.define(alias, e.Columns)
 	}
+}
+
+// unused returns a name, with the lowest number that makes it one that is not taken.
+func unused(name string, taken func(string) bool) string {
+	candidate := name
+	for n := 1; taken(candidate); n++ {
+		candidate = fmt.Sprint(name, "_", n)
+	}
+	return candidate
 }
 
 // find returns the place in the scope of the entry that has a column, or -1.

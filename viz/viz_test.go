@@ -118,6 +118,8 @@ func TestUsersTextStaysText(t *testing.T) {
 	}
 }
 
+const briefSearch = "SET geqo_pool_size = 2; SET geqo_generations = 1"
+
 const cascade = `CREATE TABLE log (sno int); CREATE TABLE inbox (sno int);
 	CREATE RULE keep AS ON DELETE TO sells DO ALSO INSERT INTO log VALUES (OLD.sno);
 	CREATE RULE forward AS ON INSERT TO inbox DO INSTEAD DELETE FROM sells WHERE sno = NEW.sno`
@@ -139,12 +141,19 @@ func TestPicturesSay(t *testing.T) {
 		{"no action", viz.StageRewrite, "CREATE RULE r AS ON DELETE TO part DO INSTEAD NOTHING", "DELETE FROM part", []string{"nothing to run"}},
 		{"normal form", viz.StageSetOps, "", "TABLE sells UNION SELECT 1, 1 EXCEPT SELECT 2, 2", []string{"(A OR B) AND NOT C", "B AND NOT C", "The resulting union"}},
 		{"levels", viz.StageJoins, "", "TABLE london_suppliers", []string{"level 3", "2 sub-joins", "0.25", "sub-join that lost"}},
+		{"repeated alias", viz.StageJoins, "", "SELECT 1 FROM part WHERE pno IN (SELECT price FROM part)", []string{"part part_1"}},
+		{"nested searches", viz.StageJoins, "SET join_collapse_limit = 1", "SELECT 1 FROM part a JOIN sells b USING (pno) JOIN supplier c USING (sno)",
+			[]string{"(a b) c 8 rows · cost", " a b 8 rows · cost"}},
 		{"generations", viz.StageJoins, "SET geqo_threshold = 2", "TABLE london_suppliers", []string{"Cost by generation", "The best tour", "→"}},
 		{"plan", viz.StagePlan, "", "SELECT * FROM part WHERE pno = 1", []string{"Seq Scan on part Filter: (pno = 1) rows 1 · cost 0.00..1.05"}},
 		{"q-error", viz.StageExecution, "", "SELECT * FROM sells WHERE sno + 0 = sno", []string{"actual rows 8 · estimated 1", "q-error 8", "first go wrong here"}},
 
 		{"folded children", viz.StageQuery, "", "SELECT 1 FROM " + listOf(40, "(SELECT) t%[1]d", ", "), []string{"… 10 more", "Past 30 children"}},
-		{"folded plan", viz.StagePlan, "SET geqo_pool_size = 2; SET geqo_generations = 1", chainOf(100), []string{"more nodes", "Below its top 100 nodes"}},
+		{"folded plan", viz.StagePlan, briefSearch, chainOf(100), []string{"more nodes", "Below its top 100 nodes"}},
+		{"dense graph", viz.StageJoins, briefSearch,
+			"SELECT 1 FROM part p0, " + listOf(19, "part p%[1]d", ", ") + " WHERE " + listOf(19, "p%d.pno = p%d.pno", " AND "), []string{"spanning tree"}},
+		{"folded joins", viz.StageJoins, briefSearch,
+			"SELECT 1 FROM part p0, " + listOf(29, "part p%[1]d", ", ") + " WHERE " + listOf(29, "p0.pno + %[1]d = p%[1]d.pno", " AND "), []string{"Below 24 joins"}},
 		{"folded levels", viz.StageJoins, "", chainOf(11), []string{"10 sub-joins", "folded", "all but p0", "all 11 relations"}},
 		{"cut box", viz.StagePlan, "", "SELECT 1 FROM part WHERE " + listOf(200, "pno + %d > %d", " AND "), []string{"more lines rows 1 · cost", "cut off at 24 lines"}},
 	} {
