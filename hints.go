@@ -24,9 +24,11 @@ func (p *pipeline) planHinted(b *Branch, comment string) (err error) {
 		p.settings.Costs.FromCollapseLimit, p.settings.Costs.JoinCollapseLimit = math.MaxInt32, math.MaxInt32
 	}
 	b.Simplified = request.Query
-	if b.Plan, err = p.callPlanner(b.Simplified, request.Steer(p.joinOptions())); err != nil {
+	joins := p.joinOptions()
+	if b.Plan, err = p.callPlanner(b.Simplified, request.Steer(joins)); err != nil {
 		return err
 	}
+	b.Plan.Notes = append(b.Plan.Notes, p.estimatorNotes(joins.Estimator)...)
 	for _, note := range request.Unhonoured(b.Plan) {
 		b.Plan.Notes = append(b.Plan.Notes, note)
 		p.notify("WARNING", note)

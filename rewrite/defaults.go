@@ -17,16 +17,17 @@ type defaulter struct {
 	ids      *qt.IDs
 	relation *catalog.Relation
 	// values is a multi-row INSERT's list, or nil, and rows are its rows so far.
-	values     *qt.RangeEntry
-	rows       [][]qt.Expr
-	overriding bool
-	changed    bool
+	values *qt.RangeEntry
+	rows   [][]qt.Expr
+	// modify has the statement's OVERRIDING clause.
+	modify  *qt.Modify
+	changed bool
 }
 
 // fillDefaults returns q with its defaults filled in and its assignments in the order of the columns.
 // Stored generated columns are left out, since they are computed from the finished row.
 func (s *ruleSystem) fillDefaults(q *qt.Query, relation *catalog.Relation) (filled *qt.Query, changed bool, err error) {
-	d := &defaulter{catalog: s.options.Catalog, ids: s.ids(), relation: relation, overriding: q.Modify.OverridingSystem}
+	d := &defaulter{catalog: s.options.Catalog, ids: s.ids(), relation: relation, modify: q.Modify}
 	next := withOwnModify(q)
 	m := next.Modify
 	if q.Command != catalog.Insert {
@@ -75,8 +76,11 @@ func (d *defaulter) insert(given []qt.Assignment) ([]qt.Assignment, error) {
 		if column.Dropped {
 			continue
 		}
+		if d.modify.OverridingUser && (column.Generated == catalog.IdentityAlways || column.Generated == catalog.IdentityByDefault) {
+			value = nil
+		}
 		explicit := value != nil && !isDefault(value) && !d.fillValues(value, column)
-		if explicit && (column.Generated == catalog.GeneratedStored || column.Generated == catalog.IdentityAlways && !d.overriding) {
+		if explicit && (column.Generated == catalog.GeneratedStored || column.Generated == catalog.IdentityAlways && !d.modify.OverridingSystem) {
 			return nil, generatedError(column, `cannot insert a non-DEFAULT value into column "%s"`)
 		}
 		if value == nil || isDefault(value) || column.Generated == catalog.GeneratedStored {

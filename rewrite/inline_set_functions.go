@@ -62,7 +62,7 @@ func (s *simplifier) spreadFields(q *qt.Query, columns []qt.Column) *qt.Query {
 			targets[i] = qt.Target{ID: s.ids().Next(), Name: column.Name, Expr: row.Fields[i]}
 		}
 		spread := *q
-		spread.Targets = append(targets, q.Targets[1:]...)
+		spread.Targets = slices.Concat(targets, q.Targets[1:])
 		return &spread
 	}
 	entry := s.subqueryEntry(q)

@@ -26,7 +26,7 @@ func (r *Request) addRows(hint Hint, args []string) error {
 		return err
 	}
 	amount, err := strconv.ParseFloat(args[last][1:], 64)
-	if err != nil || math.IsNaN(amount) || math.IsInf(amount, 0) || !strings.Contains("#+-*", args[last][:1]) {
+	if err != nil || math.IsNaN(amount) || math.IsInf(amount, 0) || !strings.ContainsAny(args[last][:1], "#+-*") {
 		return errors.New("it must end with #, +, - or * and a number")
 	}
 	c := &correction{operation: args[last][0], amount: amount}

@@ -22,13 +22,6 @@ func (l *level) insertStatement(stmt *pg.InsertStmt) {
 	restore := l.enter(inValues)
 	modify.Set = l.assignments(destinations[:len(values)], values, nil)
 	restore()
-	if stmt.Override == pg.OverridingKind_OVERRIDING_USER_VALUE {
-		for i, assignment := range modify.Set {
-			if column := table.relation.Columns[assignment.Position]; column.Generated == catalog.IdentityAlways || column.Generated == catalog.IdentityByDefault {
-				modify.Set[i].Value = &qt.Default{ValueType: column.Type}
-			}
-		}
-	}
 	l.scope = []*rangeName{table}
 	if stmt.OnConflictClause != nil {
 		modify.OnConflict = l.onConflict(stmt.OnConflictClause, table)
