@@ -76,8 +76,10 @@ func (a *app) renderCommand() *cobra.Command {
 
 // traceOptions ask for derivations only for a page, since nothing else shows them and they slow a large search.
 func (r *renderer) traceOptions(analyze bool) qopt.TraceOptions {
-	return qopt.TraceOptions{Analyze: analyze, Timing: analyze, Steps: true, Why: cmp.Or(r.fileFormat(), r.format) == "html"}
+	return qopt.TraceOptions{Analyze: analyze, Timing: analyze, Steps: true, Why: r.writesPage()}
 }
+
+func (r *renderer) writesPage() bool { return cmp.Or(r.fileFormat(), r.format) == "html" }
 
 func stageNames() string {
 	return strings.Trim(strings.ReplaceAll(fmt.Sprint(viz.Stages()), " ", ", "), "[]")
@@ -116,8 +118,11 @@ func (r *renderer) chooseStages(names []string, analyze bool) error {
 // page draws a query, or compares its two plans.
 func (r *renderer) page(statement qopt.Statement, first, second *qopt.Trace, versus *versusFlags) (viz.Page, error) {
 	title := "Query " + statement.Name
-	if second == nil {
+	if second == nil && r.writesPage() {
 		return first.Page(title, r.stages...)
+	} else if second == nil {
+		pictures, err := first.Pictures(r.stages...)
+		return viz.Page{Pictures: pictures}, err
 	}
 	left, right := versus.headings()
 	picture, err := qopt.DrawComparison(first, second, left, right)

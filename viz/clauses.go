@@ -25,6 +25,8 @@ type clause struct {
 type namer struct {
 	names   deparse.Options
 	columns map[qt.ColumnID]string
+	// bound has what a query computes for its subqueries, such as an aggregate of its rows.
+	bound map[qt.ColumnID]qt.Expr
 	// read has the columns that some expression reads.
 	read map[qt.ColumnID]bool
 	// sublinks are in the order that they were first written.
@@ -32,8 +34,8 @@ type namer struct {
 }
 
 func newNamer(q *qt.Query, names deparse.Options) *namer {
-	n := &namer{names: names, columns: map[qt.ColumnID]string{}, read: map[qt.ColumnID]bool{}}
-	n.names.Column = func(id qt.ColumnID) string { return n.columns[id] }
+	n := &namer{names: names, columns: map[qt.ColumnID]string{}, bound: map[qt.ColumnID]qt.Expr{}, read: map[qt.ColumnID]bool{}}
+	n.names.Column = n.column
 	n.names.SubPlan = n.subquery
 	entry := func(item qt.FromItem) {
 		if e, ok := item.(*qt.RangeEntry); ok {
@@ -54,6 +56,13 @@ func newNamer(q *qt.Query, names deparse.Options) *namer {
 	return n
 }
 
+func (n *namer) column(id qt.ColumnID) string {
+	if value, ok := n.bound[id]; ok {
+		return n.text(value)
+	}
+	return n.columns[id]
+}
+
 func (n *namer) define(alias string, columns []qt.Column) {
 	for _, column := range columns {
 		if n.columns[column.ID] = quote.Identifier(column.Name); alias != "" {
@@ -68,6 +77,9 @@ func (n *namer) see(e qt.Expr) {
 		n.read[e.ID] = true
 	case *qt.SubLink:
 		n.define("subquery", e.Columns)
+		for _, binding := range e.Bindings {
+			n.bound[binding.ID] = binding.Value
+		}
 	}
 }
 
@@ -85,9 +97,6 @@ func (n *namer) text(e qt.Expr) string {
 		link, ok := e.(*qt.SubLink)
 		if !ok {
 			return e
-		}
-		for _, binding := range link.Bindings {
-			n.columns[binding.ID] = n.text(binding.Value)
 		}
 		return &qt.SubPlan{Kind: link.Kind, Plan: n.number(link), Test: link.Test, Result: link.Result}
 	}), n.names)
