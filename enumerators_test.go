@@ -1,6 +1,7 @@
 package qopt_test
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -140,22 +141,43 @@ func (bruteForce) Enumerate(search *planner.Search) (planner.Rel, error) {
 	return best, nil
 }
 
+// firstEstimates gives a sub-join the size that it was first estimated at. Rounding otherwise makes a size
+// depend on the pair that a search happens to build it from.
+type firstEstimates map[string]float64
+
+func (f firstEstimates) Rows(_ context.Context, subjoin planner.Subjoin) (float64, bool, error) {
+	key := fmt.Sprint(subjoin.Aliases(), subjoin.Outer())
+	if f[key] == 0 {
+		f[key] = subjoin.Default()
+	}
+	return f[key], true, nil
+}
+
 func TestExhaustiveSearchFindsTheOptimumAndNoHeuristicBeatsIt(t *testing.T) {
 	db, random := graphDatabase(t), rand.New(rand.NewPCG(2, 2))
 	if err := db.RegisterEnumerator("brute", bruteForce{}); err != nil {
 		t.Fatal(err)
 	}
-	// Sizes are rounded to whole rows in an order that differs by search, and paths within 1% tie.
-	for model, tolerance := range map[string]float64{"cout": 0.01, "postgres": 0.05} {
+	sizes := firstEstimates{}
+	if err := db.RegisterEstimator("first", sizes); err != nil {
+		t.Fatal(err)
+	}
+	// Under PostgreSQL's costs, paths within 1% tie at each join.
+	for _, c := range []struct {
+		model     string
+		tolerance float64
+	}{{"cout", 0}, {"postgres", 0.05}} {
+		model := c.model
 		for range 25 {
+			clear(sizes)
 			sql := shaped("random", 3+random.IntN(5), random).sql(random)
 			cost := func(enumerator string) float64 {
-				return traced(t, db, sql, "qopt.enumerator="+enumerator, "qopt.cost_model="+model).Searches[0].Winner.Cost()
+				return traced(t, db, sql, "qopt.enumerator="+enumerator, "qopt.cost_model="+model, "qopt.estimator=first").Searches[0].Winner.Cost()
 			}
 			optimum := cost("brute")
 			for _, name := range enumerators {
 				got, heuristic := cost(name), name == "geqo" || name == "goo" || name == "lindp"
-				if slack := optimum*tolerance + 4; got < optimum-slack || !heuristic && got > optimum+slack {
+				if slack := optimum * c.tolerance; got < optimum-slack || !heuristic && got > optimum+slack {
 					t.Errorf("%s under %s: %.1f, but the optimum is %.1f for %s", name, model, got, optimum, sql)
 				}
 			}

@@ -7,8 +7,9 @@ import (
 )
 
 // Adaptive picks its method by the size of the problem (Neumann and Radke, 2018). A join graph with few
-// connected subgraphs gets [DPHyp]. A larger one gets [GOO]'s plan, whose costliest parts are then planned
-// again by [LinDP] while a budget lasts; up to a hundred relations that part is the whole.
+// connected subgraphs gets [DPHyp]. One of up to a hundred relations gets [LinDP], which here goes beyond the
+// paper: it follows several of IKKBZ's orders, and rotations then improve its plan. Any other gets [GOO]'s plan,
+// whose costliest parts are planned again by LinDP while a budget lasts.
 type Adaptive struct{}
 
 // The paper's limits.
@@ -18,17 +19,33 @@ const (
 	refinementStretches = 10000
 )
 
+// The effort spent on a problem of up to linearUnits leaves.
+const (
+	fewestPairs    = 1500
+	pairsPerLeaf   = 35
+	rotationRounds = 2
+)
+
 // Enumerate implements planner.Enumerator.
 func (Adaptive) Enumerate(search *planner.Search) (planner.Rel, error) {
 	defer search.SetName("adaptive")
 	if g := leafGraph(search); len(g.components()) < 10 && g.hasFewSubgraphs(exhaustiveSubgraphs) {
 		return DPHyp{}.Enumerate(search)
 	}
+	edges := search.Edges()
+	if leaves := search.Leaves(); len(leaves) <= linearUnits {
+		if rel, found := newLinearization(search, leaves, edges).alongSeveral(max(fewestPairs, pairsPerLeaf*len(leaves))); found {
+			root := treeOf(rel)
+			for range rotationRounds {
+				root = root.rotated(search)
+			}
+			return outcome(search, root.rel, true)
+		}
+	}
 	root := greedyTree(search)
 	if root == nil {
 		return LinDP{}.Enumerate(search)
 	}
-	edges := search.Edges()
 	for budget := refinementStretches; budget > 0 && root.left != nil && search.Err() == nil; {
 		part, _ := costliestPart(root)
 		if part == nil {

@@ -1,6 +1,8 @@
 package joinorder
 
 import (
+	"slices"
+
 	"github.com/qopt/qopt/planner"
 	"github.com/qopt/qopt/planner/relset"
 )
@@ -24,6 +26,8 @@ type linearization struct {
 	// edges and graph are between units, and connect them all.
 	edges []planner.Edge
 	graph graph
+	// lines has IKKBZ's order for each unit as the first, the best one first.
+	lines [][]int
 	// stretches counts the table's entries that have a plan.
 	stretches int
 }
@@ -46,6 +50,13 @@ func newLinearization(search *planner.Search, units []planner.Rel, leafEdges []p
 	for _, component := range components[1:] {
 		l.link(l.smallest(components[0]), l.smallest(component), 1)
 	}
+	rows := make([]float64, len(units))
+	for i, unit := range units {
+		rows[i] = unit.Rows()
+	}
+	for _, order := range newIKKBZ(rows, l.edges).orders() {
+		l.lines = append(l.lines, order.nodes)
+	}
 	return l
 }
 
@@ -67,17 +78,13 @@ func (l *linearization) smallest(units relset.Set) int {
 // plan returns the best plan along IKKBZ's order. IKKBZ knows nothing of outer joins, so if that order
 // allows no legal plan the next best are tried, and at last the order in which the query was written.
 func (l *linearization) plan() (planner.Rel, bool) {
-	rows, written := make([]float64, len(l.units)), make([]int, len(l.units))
-	for i, unit := range l.units {
-		rows[i], written[i] = unit.Rows(), i
-	}
 	const tries = 8
-	orders := newIKKBZ(rows, l.edges).orders()
-	for _, order := range orders[:min(tries, len(orders))] {
-		if rel, found := l.along(order.nodes, false); found {
+	for _, line := range l.lines[:min(tries, len(l.lines))] {
+		if rel, found := l.along(line, false); found {
 			return rel, true
 		}
 	}
+	written := slices.Collect(relset.Below(len(l.units)).All())
 	if rel, found := l.along(written, false); found {
 		return rel, true
 	}
@@ -91,33 +98,41 @@ type stretch struct {
 	units, neighbors relset.Set
 }
 
-// along runs the dynamic programming. Few stretches are connected, so it lists for each first place
-// only those that have a plan, shortest first.
-func (l *linearization) along(order []int, crossProducts bool) (planner.Rel, bool) {
+// along runs the dynamic programming.
+func (l *linearization) along(line []int, crossProducts bool) (planner.Rel, bool) {
 	l.search.Forget()
-	n := len(order)
+	whole := l.eachSplit(line, crossProducts, func(left, right *stretch) (planner.Rel, bool) {
+		return l.search.Join(left.rel, right.rel)
+	})
+	return whole.rel, whole.units.Len() == len(line)
+}
+
+// eachSplit offers join each pair of adjacent stretches, after all the pairs that make either, and returns the
+// whole line's stretch. Few stretches are connected, so it lists for each first place only those that are.
+func (l *linearization) eachSplit(line []int, crossProducts bool, join func(left, right *stretch) (planner.Rel, bool)) stretch {
+	n := len(line)
 	starting, row := make([][]stretch, n+1), make([]stretch, n)
 	for first := n - 1; first >= 0 && l.search.Err() == nil; first-- {
-		clear(row)
-		unit := order[first]
+		clear(row[first:])
+		unit := line[first]
 		row[first] = stretch{l.units[unit], first, relset.Of(unit), l.graph[unit]}
-		// When the loop reaches a stretch, all the splits that make it have been joined.
-		for _, left := range row[first:] {
+		for last := first; last < n; last++ {
+			left := &row[last]
 			if left.units.IsEmpty() {
 				continue
 			}
-			starting[first] = append(starting[first], left)
-			for _, right := range starting[left.last+1] {
+			starting[first] = append(starting[first], *left)
+			for i := range starting[last+1] {
+				right := &starting[last+1][i]
 				if !crossProducts && !left.neighbors.Overlaps(right.units) {
 					continue
 				}
-				if rel, ok := l.search.Join(left.rel, right.rel); ok && row[right.last].units.IsEmpty() {
+				if rel, ok := join(left, right); ok && row[right.last].units.IsEmpty() {
 					row[right.last] = stretch{rel, right.last, left.units.Union(right.units), left.neighbors.Union(right.neighbors)}
 					l.stretches++
 				}
 			}
 		}
 	}
-	whole := row[n-1]
-	return whole.rel, whole.units.Len() == n
+	return row[n-1]
 }

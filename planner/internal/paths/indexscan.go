@@ -149,7 +149,7 @@ func (scan *indexScan) Build(p *Path) *plan.Node {
 	s, l := p.rel.source, p.rel.level
 	keyed, plain := scan.conditions(l)
 	filter := keep(scanClauses(scan.index.restrictions, p.param), func(c *clause) bool {
-		return c.gate || !scan.enforces(c) && !(scan.index.mentionedIn(c.expr()) && l.implies(plain, c.expr()))
+		return c.gate || !scan.enforces(c) && (!scan.index.mentionedIn(c.expr()) || !l.implies(plain, c.expr()))
 	})
 	op := &plan.IndexScan{TableScan: s.tableScan(), Index: scan.index.Index, Conditions: keyed, Backward: scan.backward, Only: scan.only}
 	return p.finishScan(p.Node(op), filter)

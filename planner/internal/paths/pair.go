@@ -282,7 +282,7 @@ type candidate struct {
 func (x *pairing) start(c *candidate, work cost.Work) *Path {
 	floor := work.Cost()
 	promising := x.rel.promising(floor, c.order, c.required)
-	if !promising && !(x.statement.Why && c.required.IsEmpty()) {
+	if !promising && (!x.statement.Why || !c.required.IsEmpty()) {
 		return nil
 	}
 	p := x.rel.newPath(c.step, x.joinParam(c), joinBuilder{})
