@@ -41,6 +41,9 @@ const (
 	oldestServer = 13_0000
 	// expressionStatisticsSince is the version that added expressions to CREATE STATISTICS.
 	expressionStatisticsSince = 14_0000
+	memoizeSince              = 14_0000
+	// modelledMajor is the major version whose planner qopt follows.
+	modelledMajor = 15
 )
 
 // TakeOptions steer Take.
@@ -116,10 +119,22 @@ func (t *taker) server() error {
 	}
 	server.Settings["search_path"], server.Parallel = strings.Join(server.SearchPath, ", "), server.ParallelWorkers > 0
 	t.file.Server, t.file.Settings, t.serverVersion = server.Server, server.Settings, server.VersionNumber
+	t.allowForVersion()
 	if _, err := t.tx.Exec(t.ctx, sessionSetup); err != nil {
 		return pgclient.Error(err, "cannot set up the session")
 	}
 	return nil
+}
+
+// allowForVersion records how the server's planner differs from the one that qopt follows.
+func (t *taker) allowForVersion() {
+	if t.serverVersion < memoizeSince {
+		t.file.Settings["enable_memoize"] = "off"
+	}
+	if major := t.serverVersion / 1_0000; major != modelledMajor {
+		t.file.Warnings = append(t.file.Warnings,
+			fmt.Sprintf("the server is PostgreSQL %d and qopt plans as version %d does, so plans may differ", major, modelledMajor))
+	}
 }
 
 // definitions keeps the query's order, except that an object is moved ahead of those that need it.
@@ -157,15 +172,15 @@ func (t *taker) definitions() error {
 func (t *taker) tables() error {
 	type description struct {
 		Table
-		Probes           []indexProbe
-		Hidden, Policies bool
-		HiddenFromOthers bool `json:"hidden_from_others"`
+		Probes                    []indexProbe
+		Hidden, Policies, Virtual bool
+		HiddenFromOthers          bool `json:"hidden_from_others"`
 	}
 	tables, err := fetch[description](t, "statistics", scopeQuery+tablesQuery, t.schemas)
 	if err != nil {
 		return err
 	}
-	var unanalyzed, hidden, ownerOnly, guarded, unprobed []string
+	var unanalyzed, hidden, ownerOnly, guarded, virtual, unprobed []string
 	noteIf := func(applies bool, list *[]string, schema, name string) {
 		if applies {
 			*list = append(*list, quote.Qualified(schema, name))
@@ -176,6 +191,7 @@ func (t *taker) tables() error {
 		noteIf(table.Hidden, &hidden, table.Schema, table.Name)
 		noteIf(table.HiddenFromOthers && !table.Hidden, &ownerOnly, table.Schema, table.Name)
 		noteIf(table.Policies, &guarded, table.Schema, table.Name)
+		noteIf(table.Virtual, &virtual, table.Schema, table.Name)
 		for _, probe := range table.Probes {
 			if !table.Hidden {
 				complete, err := t.probe(&probe)
@@ -192,6 +208,7 @@ func (t *taker) tables() error {
 	t.warn("the role may not read all statistics of", hidden)
 	t.warn("only the owner may read the extended and expression statistics of", ownerOnly)
 	t.warn("row-level security policies are left out of", guarded)
+	t.warn("virtual generated columns are planned as stored ones without statistics in", virtual)
 	t.warn("the height or the extremes could not be read from", unprobed)
 	return nil
 }

@@ -1,7 +1,10 @@
 package snapshot
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/json"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,7 +17,34 @@ type extendedRow struct {
 	TableSchema     string `json:"table_schema"`
 	Table           string
 	Numbers         []int
-	Counts, Degrees map[string]float64
+	Counts, Degrees figuresByKeys
+}
+
+// figuresByKeys is a pg_ndistinct or a pg_dependencies. A dependent key is the last of its list.
+type figuresByKeys map[string]float64
+
+// UnmarshalJSON takes the object that servers print up to version 18, and the array that later ones do.
+func (f *figuresByKeys) UnmarshalJSON(text []byte) error {
+	if !bytes.HasPrefix(text, []byte("[")) {
+		return json.Unmarshal(text, (*map[string]float64)(f))
+	}
+	var items []struct {
+		Attributes        []int
+		Dependency        *int
+		NDistinct, Degree float64
+	}
+	if err := json.Unmarshal(text, &items); err != nil {
+		return err
+	}
+	*f = figuresByKeys{}
+	for _, item := range items {
+		keys, figure := item.Attributes, item.NDistinct
+		if item.Dependency != nil {
+			keys, figure = append(keys, *item.Dependency), item.Degree
+		}
+		(*f)[strings.Trim(fmt.Sprint(keys), "[]")] = figure
+	}
+	return nil
 }
 
 type expressionRow struct {

@@ -4,7 +4,10 @@ SELECT pg_catalog.json_build_object(
   'version', pg_catalog.current_setting('server_version'),
   'version_number', pg_catalog.current_setting('server_version_num')::pg_catalog.int4,
   'parallel_workers', pg_catalog.current_setting('max_parallel_workers_per_gather')::pg_catalog.int4,
-  'collation', (SELECT datcollate FROM pg_catalog.pg_database WHERE datname OPERATOR(pg_catalog.=) pg_catalog.current_database()),
+  -- Another provider's locale overrides datcollate. It is daticulocale in versions 15 and 16, and datlocale after.
+  'collation', (SELECT coalesce(pg_catalog.to_jsonb(d) OPERATOR(pg_catalog.->>) 'datlocale',
+                                pg_catalog.to_jsonb(d) OPERATOR(pg_catalog.->>) 'daticulocale', datcollate::pg_catalog.text)
+                FROM pg_catalog.pg_database d WHERE datname OPERATOR(pg_catalog.=) pg_catalog.current_database()),
   'search_path', pg_catalog.current_schemas(false),
   'schemas', (SELECT pg_catalog.json_agg(nspname) FROM pg_catalog.pg_namespace),
   'settings', (SELECT pg_catalog.json_object_agg(name, pg_catalog.current_setting(name))

@@ -23,6 +23,7 @@ SELECT json_build_object(
   'hidden_from_others', NOT pg_has_role(r.relowner, 'USAGE') AND (
     EXISTS (SELECT FROM pg_statistic_ext WHERE stxrelid = r.oid) OR EXISTS (SELECT FROM pg_index WHERE indrelid = r.oid AND indexprs IS NOT NULL)),
   'policies', r.relrowsecurity,
+  'virtual', EXISTS (SELECT FROM pg_attribute WHERE attrelid = r.oid AND attgenerated = 'v' AND NOT attisdropped),
   'probes', x.probes)
 FROM relation r
 LEFT JOIN (
