@@ -1,11 +1,13 @@
 package qopt
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
 	"github.com/aymanbagabas/go-udiff"
 
+	"github.com/qopt/qopt/internal/quote"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/querytree/deparse"
 	"github.com/qopt/qopt/rewrite"
@@ -102,12 +104,56 @@ func (l *stepList) addAll(stage string, steps []rewrite.Step) {
 
 func (l *stepList) addDerivation(d *setops.Derivation) {
 	var operands []string
+	// An operand is printed alone, but may read the columns of the queries around it.
+	part := stepList{trace: &Trace{Names: l.trace.Names}}
+	part.trace.Names.Column = qualifiedNames(d.Before)
 	for _, operand := range d.Operands {
-		operands = append(operands, fmt.Sprintf("%s = %s", operand.Name, l.sql(operand.Query)))
+		operands = append(operands, fmt.Sprintf("%s = %s", operand.Name, part.sql(operand.Query)))
 	}
+	l.err = cmp.Or(l.err, part.err)
 	l.steps = append(l.steps, Step{"setops", "to_formula", "", l.sql(d.Before), strings.Join(append(operands, d.Formula.String()), "\n")})
 	for _, step := range d.Steps {
 		l.steps = append(l.steps, Step{"setops", step.Name, step.Law, step.Before.String(), step.After.String()})
 	}
 	l.steps = append(l.steps, Step{"setops", "to_union", d.Normal.String(), l.sql(d.Before), l.sql(d.After)})
+}
+
+// qualifiedNames names each column of a statement under its relation's alias.
+func qualifiedNames(q *querytree.Query) func(querytree.ColumnID) string {
+	names := map[querytree.ColumnID]string{}
+	define := func(alias string, columns []querytree.Column) {
+		for _, column := range columns {
+			names[column.ID] = quote.Qualified(alias, column.Name)
+		}
+	}
+	bound := map[querytree.ColumnID]querytree.Expr{}
+	querytree.Visitor{
+		Expr: func(e querytree.Expr) {
+			if link, ok := e.(*querytree.SubLink); ok {
+				for _, binding := range link.Bindings {
+					bound[binding.ID] = binding.Value
+				}
+			}
+		},
+		From: func(item querytree.FromItem) {
+			if entry, ok := item.(*querytree.RangeEntry); ok {
+				define(entry.Alias, entry.Columns)
+			}
+		},
+		Query: func(q *querytree.Query) {
+			if q.Modify != nil {
+				if define(q.Modify.Table.Alias, q.Modify.Table.Columns); q.Modify.OnConflict != nil {
+					define("excluded", q.Modify.OnConflict.Excluded)
+				}
+			}
+		},
+	}.Visit(q)
+	var options deparse.Options
+	options.Column = func(id querytree.ColumnID) string {
+		if value, ok := bound[id]; ok {
+			return deparse.Expr(value, options)
+		}
+		return names[id]
+	}
+	return options.Column
 }

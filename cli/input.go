@@ -47,7 +47,7 @@ type statementLoop struct {
 func (a *app) eachStatement(ctx context.Context, f *queryFlags, paths []string, handle func(qopt.Statement) error) error {
 	loop := &statementLoop{app: a, flags: f, handle: handle}
 	for _, sql := range f.commands {
-		if err := loop.script(ctx, strings.NewReader(sql), "<command>", ""); err != nil {
+		if err := loop.typed(ctx, sql, "<command>"); err != nil {
 			return err
 		}
 	}
@@ -63,6 +63,12 @@ func (a *app) eachStatement(ctx context.Context, f *queryFlags, paths []string, 
 		return errReported
 	}
 	return nil
+}
+
+// typed runs SQL that is not from a file. A byte-order mark says that it is decoded already,
+// so that --encoding applies only to the files that it includes.
+func (l *statementLoop) typed(ctx context.Context, sql, name string) error {
+	return l.script(ctx, strings.NewReader("\uFEFF"+sql), name, "")
 }
 
 func (l *statementLoop) path(ctx context.Context, path string) error {

@@ -206,9 +206,7 @@ func (s *shell) attempt(ctx context.Context, work func(context.Context) error) e
 
 func (s *shell) each(ctx context.Context, sql string, handle func(context.Context, qopt.Statement) error) error {
 	loop := &statementLoop{app: s.app, flags: s.flags, handle: func(statement qopt.Statement) error { return handle(ctx, statement) }}
-	// The mark says that the text is decoded already, so that --encoding applies only to the files that it includes.
-	const byteOrderMark = "\uFEFF"
-	return loop.script(ctx, strings.NewReader(byteOrderMark+sql), "", "")
+	return loop.typed(ctx, sql, "")
 }
 
 var startsQuery = regexp.MustCompile(`(?i)^(\(|(select|with|values|table|insert|update|delete|explain)\b)`)

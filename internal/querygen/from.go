@@ -89,7 +89,7 @@ func (g *Generator) leaf(outer, before scope) (string, scope) {
 	case g.chance(8):
 		rows := list(g.between(1, 3), func(int) string { return "(" + listOf(g.values(outer, kinds)) + ")" })
 		return fmt.Sprintf("%s(VALUES %s) %s (%s)", lateral, rows, alias, listOf(result.columns)), result.as(alias)
-	case g.chance(8):
+	case g.chance(9):
 		call := g.fill(pick(g, "generate_series(1, $i % 4) WITH ORDINALITY", "unnest($a) WITH ORDINALITY", "related($i::int)"), outer, integer, 0)
 		return fmt.Sprintf("%s %s (c1, c2)", call, alias), resultOf(alias, []kind{integer, integer}).as(alias)
 	case g.chance(4):

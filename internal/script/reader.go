@@ -86,4 +86,3 @@ func (r *Reader) Next() (Statement, error) {
 	}
 	return Statement{}, io.EOF
 }
-
