@@ -37,6 +37,8 @@ type reducer struct {
 	// such constants could not be told apart as keys.
 	nulls     map[qt.ColumnID]qt.Expr
 	allowAnti bool
+	// fullJoinKeys has the columns that the enclosing full joins compare.
+	fullJoinKeys []*qt.ColumnRef
 }
 
 type span struct{ first, end int }
@@ -120,7 +122,7 @@ func (r *reducer) join(join *qt.Join, above demands) qt.FromItem {
 			next.Kind = qt.InnerJoin
 		}
 	}
-	anti := next.Kind == qt.LeftJoin && r.keepsOnlyUnmatched(&next, above)
+	anti := next.Kind == qt.LeftJoin && r.keepsOnlyUnmatched(&next, above) && !r.feedsFullJoin(next.Right)
 	var left, right demands
 	switch next.Kind {
 	case qt.InnerJoin, qt.SemiJoin:
@@ -128,6 +130,10 @@ func (r *reducer) join(join *qt.Join, above demands) qt.FromItem {
 		right = left
 	case qt.LeftJoin, qt.AntiJoin:
 		left, right = above, r.demandsOf(next.On)
+	case qt.FullJoin:
+		enclosing := r.fullJoinKeys
+		r.fullJoinKeys = slices.Concat(enclosing, qt.FreeColumns(next.On))
+		defer func() { r.fullJoinKeys = enclosing }()
 	}
 	next.Left, next.Right = r.reduce(next.Left, left), r.reduce(next.Right, right)
 	if anti {
@@ -145,6 +151,15 @@ func (r *reducer) keepsOnlyUnmatched(join *qt.Join, above demands) bool {
 		entry, own := r.owner[id]
 		return int(id), own && r.spans[join.Right].holds(entry) && slices.Contains(above.null, id)
 	}))) > 0
+}
+
+// feedsFullJoin reports whether an enclosing full join compares a column of the item. An anti join would
+// make that a constant, and so could leave the full join without the key that it needs.
+func (r *reducer) feedsFullJoin(item qt.FromItem) bool {
+	return slices.ContainsFunc(r.fullJoinKeys, func(ref *qt.ColumnRef) bool {
+		entry, own := r.owner[ref.ID]
+		return own && r.spans[item].holds(entry)
+	})
 }
 
 // makeAnti gives the right side new ids, so that the old ones can stand for NULL everywhere else.

@@ -57,7 +57,7 @@ func (c *command) createTrigger(stmt *pg.CreateTrigStmt) error {
 	})
 	feature := "triggers"
 	if c.realDump() {
-		feature += ", and loads a dump's rows without them"
+		feature += ", which a dump's rows do not fire"
 	}
 	c.report(feature, "trigger %s on %s", trigger.Name, relation.Name)
 	return nil
