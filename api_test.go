@@ -36,7 +36,7 @@ func eachSourceFile(t *testing.T, visit func(folder string, file *ast.File)) {
 }
 
 func TestImportsFlowOneWay(t *testing.T) {
-	order := strings.Fields("sqlerr datum catalog querytree rewrite setops selectivity planner geqo executor viz . corpus cli cmd")
+	order := strings.Fields("sqlerr datum catalog querytree rewrite setops selectivity planner geqo executor . viz corpus cli cmd")
 	rank := func(folder string) int { return slices.Index(order, strings.Split(folder, "/")[0]) }
 	imports := map[string][]string{}
 	eachSourceFile(t, func(folder string, file *ast.File) {

@@ -1,10 +1,8 @@
 package qopt_test
 
 import (
-	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -93,16 +91,8 @@ func newSession(t testing.TB, db *qopt.Database) *qopt.Session {
 
 func runCase(t *testing.T, c *casefile.Case, run func(qopt.Statement) pgtest.Answer) string {
 	t.Helper()
-	script, err := qopt.NewScript(strings.NewReader(c.Input), "", qopt.ScriptOptions{})
-	if err != nil {
-		t.Fatal(err)
-	}
 	var printed strings.Builder
-	for {
-		statement, err := script.Next()
-		if errors.Is(err, io.EOF) {
-			return printed.String()
-		}
+	for statement, err := range qopt.Statements(strings.NewReader(c.Input), qopt.ScriptOptions{}) {
 		result := errorAnswer(err)
 		if err == nil {
 			result = run(statement)
@@ -116,6 +106,7 @@ func runCase(t *testing.T, c *casefile.Case, run func(qopt.Statement) pgtest.Ans
 			t.Fatalf("line %d: %s\n%s %s", c.Line, statement.Text, result.State, result.Message)
 		}
 	}
+	return printed.String()
 }
 
 // answerCollector builds an answer in the form that a server's has.

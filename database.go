@@ -11,9 +11,6 @@ import (
 	"github.com/qopt/qopt/sqlerr"
 )
 
-// Error is the type of every error that a statement or an input causes.
-type Error = sqlerr.Error
-
 // Database is an in-memory database. It is safe for concurrent use through any number of sessions.
 type Database struct {
 	current atomic.Pointer[catalog.Catalog]

@@ -2,7 +2,6 @@ package qopt
 
 import (
 	"context"
-	"runtime/debug"
 	"slices"
 	"time"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/qopt/qopt/internal/builtin"
 	"github.com/qopt/qopt/internal/ddl"
 	"github.com/qopt/qopt/internal/eval"
+	"github.com/qopt/qopt/internal/guard"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/querytree/analyze"
 	"github.com/qopt/qopt/querytree/deparse"
@@ -53,7 +53,7 @@ func (s *Session) execute(ctx context.Context, expected effect, work func(*execu
 	}
 	base, settings, lasting := s.Catalog(), s.settings, s.lasting
 	x := s.newExecution(ctx, base)
-	err := guarded(func() error {
+	err := guard.Do(func() error {
 		if err := work(x); err != nil || expected == leavesNoTrace {
 			return err
 		}
@@ -66,20 +66,6 @@ func (s *Session) execute(ctx context.Context, expected effect, work func(*execu
 		s.settings = s.lasting
 	}
 	return err
-}
-
-// guarded turns a bug into an error, so that the session survives it.
-func guarded(work func() error) (err error) {
-	defer func() {
-		switch cause := recover().(type) {
-		case nil:
-		case *sqlerr.Error:
-			err = cause // from a program's own type, whose output and comparison cannot return one
-		default:
-			err = sqlerr.Internal("internal error: %v", cause).WithDetail("%s", debug.Stack())
-		}
-	}()
-	return work()
 }
 
 func (s *Session) newExecution(ctx context.Context, base *catalog.Catalog) *execution {

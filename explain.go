@@ -34,17 +34,22 @@ func (t *Trace) ExplainJSON(options ExplainOptions) string {
 	return explain.JSON(t.describe(options)...)
 }
 
-// ComparePlans returns the plans of one statement under two configurations side by side,
-// with their differences marked.
-func ComparePlans(left, right *Trace, leftHeading, rightHeading string, options ExplainOptions) (string, error) {
-	leftPlans, rightPlans := left.describe(options), right.describe(options)
+// Comparison is one statement under two configurations.
+type Comparison struct {
+	Left, Right               *Trace
+	LeftHeading, RightHeading string
+}
+
+// ExplainText returns the plans side by side, with their differences marked.
+func (c Comparison) ExplainText(options ExplainOptions) (string, error) {
+	leftPlans, rightPlans := c.Left.describe(options), c.Right.describe(options)
 	if len(leftPlans) != len(rightPlans) {
 		return "", sqlerr.Unsupported("comparing a statement that rules turn into %d queries on one side and %d on the other",
 			len(leftPlans), len(rightPlans))
 	}
 	var blocks []string
 	for i := range leftPlans {
-		blocks = append(blocks, strings.Join(explain.SideBySide(leftPlans[i], rightPlans[i], leftHeading, rightHeading), "\n"))
+		blocks = append(blocks, strings.Join(explain.SideBySide(leftPlans[i], rightPlans[i], c.LeftHeading, c.RightHeading), "\n"))
 	}
 	return strings.Join(blocks, "\n\n"), nil
 }

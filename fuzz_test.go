@@ -2,9 +2,7 @@ package qopt_test
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -96,17 +94,13 @@ func FuzzScript(f *testing.F) {
 		if namesFile.Match(content) {
 			t.Skip()
 		}
-		script, err := qopt.NewScript(strings.NewReader(string(content)), "script", qopt.ScriptOptions{})
-		if tolerate(t, err); err != nil {
-			return
-		}
-		for range 1000*len(content) + 10 { // compressed input may hold more statements than bytes
-			if _, err = script.Next(); errors.Is(err, io.EOF) {
-				return
-			}
+		left := 1000*len(content) + 10 // compressed input may hold more statements than bytes
+		for _, err := range qopt.Statements(strings.NewReader(string(content)), qopt.ScriptOptions{Name: "script"}) {
 			tolerate(t, err)
+			if left--; left == 0 {
+				t.Fatal("the script does not end")
+			}
 		}
-		t.Fatal("the script does not end")
 	})
 }
 

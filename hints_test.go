@@ -87,11 +87,12 @@ func TestPostgreSQLKeepsAForcedOrder(t *testing.T) {
 	server.Exec(exportSchema)
 	for _, sql := range exportQueries {
 		trace := planned(t, session, sql)
-		settings, forced, err := trace.ForcedSQL()
+		export, err := trace.ForcedSQL()
+		forced := export.Query
 		if err != nil || strings.Contains(forced, "not forced") {
 			t.Fatalf("%s\nbecomes\n%s\n%v", sql, forced, err)
 		}
-		server.Exec(strings.Join(settings, ";"))
+		server.Exec(strings.Join(export.Settings, ";"))
 		if got, want := formatAnswer("", server.Exec(forced), false), formatAnswer("", server.Exec(sql), false); got != want {
 			t.Errorf("%s\nreturns %s, but\n%s\nreturns %s", sql, want, forced, got)
 		}
@@ -122,7 +123,7 @@ func TestHintsBringAPlanBack(t *testing.T) {
 }
 
 func TestHintsScript(t *testing.T) {
-	got, err := planned(t, exportSession(t), `SELECT 1 FROM small "a b", big WHERE big.id = "a b".id`).Hints()
+	got, err := planned(t, exportSession(t), `SELECT 1 FROM small "a b", big WHERE big.id = "a b".id`).HintedSQL()
 	want := `SET geqo = off;
 SET join_collapse_limit = 8;
 SET from_collapse_limit = 8;
@@ -135,7 +136,7 @@ SET from_collapse_limit = 8;
 SELECT 1
 FROM small "a b", big
 WHERE big.id = "a b".id;`
-	if err != nil || got != want {
+	if err != nil || got.String() != want {
 		t.Errorf("got %v\n%s", err, got)
 	}
 }

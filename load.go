@@ -3,7 +3,6 @@ package qopt
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/internal/ddl"
+	"github.com/qopt/qopt/internal/guard"
 	"github.com/qopt/qopt/internal/pgclient"
 	"github.com/qopt/qopt/internal/samples"
 	"github.com/qopt/qopt/internal/textfile"
@@ -58,7 +58,7 @@ func (db *Database) load(ctx context.Context, options LoadOptions, work func(*Se
 	before, staging := db.Catalog(), db.Clone()
 	s := staging.NewSession(SessionOptions{Notices: options.Notices})
 	s.restoring = new(recordedObjects)
-	if err := guarded(func() error { return work(s) }); err != nil {
+	if err := guard.Do(func() error { return work(s) }); err != nil {
 		return err
 	}
 	if err := s.discardAll(); err != nil {
@@ -103,17 +103,9 @@ func (s *Session) loadSource(ctx context.Context, source string, options LoadOpt
 }
 
 func (s *Session) loadScript(ctx context.Context, in io.Reader, name string, options LoadOptions) error {
-	script, err := NewScript(in, name, ScriptOptions{Encoding: options.Encoding})
-	if err != nil {
-		return err
-	}
-	defer script.Close()
 	var begin Statement
-	for {
-		statement, err := script.Next()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
+	for statement, err := range Statements(in, ScriptOptions{Name: name, Encoding: options.Encoding}) {
+		if err != nil {
 			return err
 		}
 		if !s.InTransaction() {

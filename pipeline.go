@@ -48,7 +48,6 @@ func recorder[T any](p *pipeline, list *[]T) func(T) {
 }
 
 func (p *pipeline) run(node *pg.Node) error {
-	p.trace.Parse = node
 	q, err := p.analyze(node)
 	if err != nil {
 		return err

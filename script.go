@@ -1,7 +1,9 @@
 package qopt
 
 import (
+	"errors"
 	"io"
+	"iter"
 
 	"github.com/qopt/qopt/internal/script"
 )
@@ -29,30 +31,29 @@ func (s Statement) locate(err error) error {
 
 // ScriptOptions say how a script is read.
 type ScriptOptions struct {
+	// Name appears in errors. If it is a path, relative paths in the script are also looked for beside it.
+	Name string
 	// Encoding is needed for a file that is not Unicode and does not declare its own, as in "WIN1252".
 	Encoding string
 	// Echo, if not nil, receives the text of psql's \echo.
 	Echo func(string)
 }
 
-// Script reads statements one at a time, as psql would. It may be gzipped.
-type Script struct{ reader *script.Reader }
-
-// NewScript reads a script whose name appears in errors, and is where relative paths are also looked for.
-func NewScript(in io.Reader, name string, options ScriptOptions) (*Script, error) {
-	reader, err := script.NewReader(in, name, script.Options(options))
-	if err != nil {
-		return nil, err
+// Statements reads a script one statement at a time, as psql would. The script may be gzipped.
+// The loop may go on after an error. A COPY FROM STDIN must be run before the next turn, which passes over its data.
+func Statements(in io.Reader, options ScriptOptions) iter.Seq2[Statement, error] {
+	return func(yield func(Statement, error) bool) {
+		reader, err := script.NewReader(in, options.Name, script.Options{Encoding: options.Encoding, Echo: options.Echo})
+		if err != nil {
+			yield(Statement{}, err)
+			return
+		}
+		defer reader.Close()
+		for {
+			next, err := reader.Next()
+			if errors.Is(err, io.EOF) || !yield(Statement{next.Text, next.Name, next.File, next.Line, next.Column, next.Data, next.Reconnect}, err) {
+				return
+			}
+		}
 	}
-	return &Script{reader: reader}, nil
 }
-
-// Next returns the next statement, or io.EOF. After any other error it may be called again.
-// A COPY FROM STDIN must be run before the next call, which passes over its data.
-func (s *Script) Next() (Statement, error) {
-	next, err := s.reader.Next()
-	return Statement{next.Text, next.Name, next.File, next.Line, next.Column, next.Data, next.Reconnect}, err
-}
-
-// Close closes the files that the script included. It leaves the script's own reader to the caller.
-func (s *Script) Close() { s.reader.Close() }

@@ -2,9 +2,7 @@ package qopt
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"math/rand/v2"
 	"strings"
 
@@ -82,17 +80,9 @@ func (s *Session) InTransaction() bool { return s.transaction != nil }
 
 // Exec runs the statements of a script up to the first error, and returns the last one's result.
 func (s *Session) Exec(ctx context.Context, sql string) (*Result, error) {
-	script, err := NewScript(strings.NewReader(sql), "", ScriptOptions{})
-	if err != nil {
-		return nil, err
-	}
-	defer script.Close()
 	result := new(Result)
-	for {
-		statement, err := script.Next()
-		if errors.Is(err, io.EOF) {
-			return result, nil
-		} else if err != nil {
+	for statement, err := range Statements(strings.NewReader(sql), ScriptOptions{}) {
+		if err != nil {
 			return nil, err
 		}
 		result = new(Result)
@@ -100,6 +90,7 @@ func (s *Session) Exec(ctx context.Context, sql string) (*Result, error) {
 			return nil, err
 		}
 	}
+	return result, nil
 }
 
 func (s *Session) notify(severity, message string) {

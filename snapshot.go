@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 
+	"github.com/qopt/qopt/internal/guard"
 	"github.com/qopt/qopt/internal/snapshot"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -19,7 +20,7 @@ type SnapshotOptions struct {
 // SaveSnapshot writes a server's schema, statistics and planner settings to a file that [Database.Load] reads.
 // It scans no table, but the statistics do hold sample values, so the file is readable by its owner alone.
 func SaveSnapshot(ctx context.Context, url, path string, options SnapshotOptions) error {
-	return guarded(func() error {
+	return guard.Do(func() error {
 		file, err := snapshot.Take(ctx, url, snapshot.TakeOptions{Schemas: options.Schemas})
 		if err != nil {
 			return err

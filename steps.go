@@ -7,6 +7,7 @@ import (
 
 	"github.com/aymanbagabas/go-udiff"
 
+	"github.com/qopt/qopt/internal/guard"
 	"github.com/qopt/qopt/internal/quote"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/querytree/deparse"
@@ -55,7 +56,7 @@ func (t *Trace) branchSQL(stage func(*Branch) *querytree.Query) ([]string, error
 
 func (t *Trace) deparse(queries []*querytree.Query) (texts []string, err error) {
 	texts = make([]string, len(queries))
-	return texts, guarded(func() error {
+	return texts, guard.Do(func() error {
 		for i, q := range queries {
 			if texts[i], err = deparse.Query(q, t.Names); err != nil {
 				return err

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"time"
 
-	pg "github.com/pganalyze/pg_query_go/v5"
-
 	"github.com/qopt/qopt/geqo"
 	"github.com/qopt/qopt/planner"
 	"github.com/qopt/qopt/planner/plan"
@@ -46,8 +44,8 @@ type TraceOptions struct {
 
 // Trace is what each stage made of one statement.
 type Trace struct {
-	SQL   string
-	Parse *pg.Node
+	// SQL is the statement as it was written.
+	SQL string
 	// Query is the analyzed statement.
 	Query *querytree.Query
 	// RuleSteps are the rule system's steps. Like Branch's, they are recorded only on request.

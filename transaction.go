@@ -8,6 +8,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/guard"
 	"github.com/qopt/qopt/internal/settings"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -99,7 +100,7 @@ func (s *Session) end(ctx context.Context, commit, chain bool) (string, error) {
 	}
 	var err error
 	if base := t.savepoints[0].catalog; command == "COMMIT" && t.catalog.Version() != base.Version() {
-		err = guarded(func() error { return s.newExecution(ctx, t.catalog).commit(base, false) })
+		err = guard.Do(func() error { return s.newExecution(ctx, t.catalog).commit(base, false) })
 	}
 	if command == "ROLLBACK" || err != nil {
 		s.rollback()

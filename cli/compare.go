@@ -23,15 +23,15 @@ func addVersusFlags(command *cobra.Command) *versusFlags {
 
 func (f *versusFlags) given() bool { return len(f.sources)+len(f.settings) > 0 }
 
-// headings name the two configurations.
-func (f *versusFlags) headings() (first, second string) {
+// comparison heads each trace with the name of its configuration.
+func (f *versusFlags) comparison(first, second *qopt.Trace) qopt.Comparison {
 	changes := slices.Concat(f.sources, f.settings)
 	for i, source := range f.sources {
 		if pgclient.IsURL(source) {
 			changes[i] = pgclient.Redact(source)
 		}
 	}
-	return "as given", "with " + strings.Join(changes, ", ")
+	return qopt.Comparison{Left: first, Right: second, LeftHeading: "as given", RightHeading: "with " + strings.Join(changes, ", ")}
 }
 
 // eachTrace traces each query. The second trace is nil unless there is a second configuration.

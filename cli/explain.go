@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -67,18 +66,15 @@ func (a *app) explain(ctx context.Context, f *explainFlags, paths []string) erro
 func (f *explainFlags) explanation(first, second *qopt.Trace) (string, error) {
 	switch {
 	case second != nil:
-		left, right := f.versus.headings()
-		return qopt.ComparePlans(first, second, left, right, f.print)
+		return f.versus.comparison(first, second).ExplainText(f.print)
 	case f.format.value == "json":
 		return first.ExplainJSON(f.print), nil
 	case f.format.value == "hints":
-		return first.Hints()
+		export, err := first.HintedSQL()
+		return export.String(), err
 	case f.format.value == "sql":
-		settings, query, err := first.ForcedSQL()
-		if query == "" {
-			return "-- Rules leave nothing to run.", err
-		}
-		return strings.Join(append(settings, query), ";\n") + ";", err
+		export, err := first.ForcedSQL()
+		return export.String(), err
 	}
 	return first.ExplainText(f.print), nil
 }

@@ -100,17 +100,8 @@ func (l *statementLoop) file(ctx context.Context, path, queryName string) error 
 }
 
 func (l *statementLoop) script(ctx context.Context, in io.Reader, name, queryName string) error {
-	options := qopt.ScriptOptions{Encoding: l.flags.load.Encoding, Echo: func(text string) { fmt.Fprintln(l.stderr, text) }}
-	script, err := qopt.NewScript(in, name, options)
-	if err != nil {
-		return err
-	}
-	defer script.Close()
-	for {
-		statement, err := script.Next()
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
+	echo := func(text string) { fmt.Fprintln(l.stderr, text) }
+	for statement, err := range qopt.Statements(in, qopt.ScriptOptions{Name: name, Encoding: l.flags.load.Encoding, Echo: echo}) {
 		if l.count++; err == nil {
 			statement.Name = cmp.Or(statement.Name, queryName, strconv.Itoa(l.count))
 			err = l.handle(statement)
@@ -119,6 +110,7 @@ func (l *statementLoop) script(ctx context.Context, in io.Reader, name, queryNam
 			return err
 		}
 	}
+	return nil
 }
 
 // report prints a statement's failure, and returns an error if the run must stop.

@@ -65,7 +65,7 @@ func (a *app) printNotice(notice qopt.Notice) {
 }
 
 func (a *app) printError(err error) {
-	e, ok := errors.AsType[*qopt.Error](err)
+	e, ok := errors.AsType[*sqlerr.Error](err)
 	if !ok {
 		fmt.Fprintln(a.stderr, "qopt:", message(err.Error()))
 		return

@@ -64,7 +64,7 @@ func (a *app) renderCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return r.write(page, r.destination(statement.Name, used))
+			return r.write(ctx, page, r.destination(statement.Name, used))
 		})
 		if err == nil && len(used) == 0 {
 			return errors.New("there is no query to draw: the input has no SELECT, INSERT, UPDATE or DELETE")
@@ -116,17 +116,17 @@ func (r *renderer) chooseStages(names []string, analyze bool) error {
 }
 
 // page draws a query, or compares its two plans.
-func (r *renderer) page(statement qopt.Statement, first, second *qopt.Trace, versus *versusFlags) (viz.Page, error) {
-	title := "Query " + statement.Name
-	if second == nil && r.writesPage() {
-		return first.Page(title, r.stages...)
-	} else if second == nil {
-		pictures, err := first.Pictures(r.stages...)
-		return viz.Page{Pictures: pictures}, err
+func (r *renderer) page(statement qopt.Statement, first, second *qopt.Trace, versus *versusFlags) (page viz.Page, err error) {
+	page = viz.Page{Title: "Query " + statement.Name, SQL: first.SQL}
+	if second != nil {
+		picture, err := viz.DrawComparison(versus.comparison(first, second))
+		page.Pictures = []*viz.Picture{picture}
+		return page, err
 	}
-	left, right := versus.headings()
-	picture, err := qopt.DrawComparison(first, second, left, right)
-	return viz.Page{Title: title, SQL: first.SQL, Pictures: []*viz.Picture{picture}}, err
+	if page.Pictures, err = viz.Draw(first, viz.Options{Stages: r.stages}); err == nil && r.writesPage() {
+		page.Steps, err = first.Steps()
+	}
+	return page, err
 }
 
 var unsafeInFileName = regexp.MustCompile(`[^\pL\pN_-]+`)
@@ -150,24 +150,24 @@ func (r *renderer) destination(query string, used map[string]bool) string {
 	}
 }
 
-func (r *renderer) write(page viz.Page, path string) error {
+func (r *renderer) write(ctx context.Context, page viz.Page, path string) error {
 	if len(page.Pictures) == 0 {
 		return fmt.Errorf("nothing to draw: the stage %s does not apply to this statement", r.stages[0])
 	}
 	if format := r.fileFormat(); format != "" {
-		return r.writeFile(page, path, format)
+		return r.writeFile(ctx, page, path, format)
 	}
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return err
 	}
 	if r.format == "html" {
-		return r.writeFile(page, filepath.Join(path, "query.html"), r.format)
+		return r.writeFile(ctx, page, filepath.Join(path, "query.html"), r.format)
 	}
 	for i, stage := range viz.Stages() {
 		file := filepath.Join(path, fmt.Sprintf("%d-%s.%s", i+1, stage, r.format))
 		at := slices.IndexFunc(page.Pictures, func(p *viz.Picture) bool { return p.Stage == stage })
 		if at >= 0 {
-			if err := r.writeFile(viz.Page{Pictures: page.Pictures[at : at+1]}, file, r.format); err != nil {
+			if err := r.writeFile(ctx, viz.Page{Pictures: page.Pictures[at : at+1]}, file, r.format); err != nil {
 				return err
 			}
 		} else if _, err := os.Stat(file); err == nil && len(r.stages) == 0 {
@@ -177,18 +177,18 @@ func (r *renderer) write(page viz.Page, path string) error {
 	return nil
 }
 
-func (r *renderer) writeFile(page viz.Page, path, format string) error {
+func (r *renderer) writeFile(ctx context.Context, page viz.Page, path, format string) error {
 	err := atomicfile.Write(path, 0o666, func(w io.Writer) (err error) {
 		var content []byte
 		switch picture := page.Pictures[0]; format {
 		case "html":
-			return viz.WritePage(w, page, graphviz.Layout)
+			return page.WriteHTML(ctx, w, graphviz.Layout)
 		case "dot":
 			content = []byte(picture.DOT())
 		case "png":
-			content, err = picture.PNG(graphviz.Layout)
+			content, err = picture.PNG(ctx, graphviz.Layout)
 		default:
-			content, err = picture.SVG(graphviz.Layout)
+			content, err = picture.SVG(ctx, graphviz.Layout)
 		}
 		if err == nil {
 			_, err = w.Write(content)

@@ -117,6 +117,6 @@ func (s *shell) render(ctx context.Context, output, sql string) error {
 		if err != nil {
 			return err
 		}
-		return r.write(page, output)
+		return r.write(ctx, page, output)
 	})
 }

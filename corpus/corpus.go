@@ -115,16 +115,8 @@ func (b *builder) file(path, queryName string) error {
 }
 
 func (b *builder) script(in io.Reader, path, queryName string) error {
-	script, err := qopt.NewScript(in, path, qopt.ScriptOptions{Encoding: b.encoding})
-	if err != nil {
-		return err
-	}
-	defer script.Close()
-	for {
-		statement, err := script.Next()
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
+	for statement, err := range qopt.Statements(in, qopt.ScriptOptions{Name: path, Encoding: b.encoding}) {
+		if err != nil {
 			return err
 		}
 		switch node := firstNode(statement.Text).(type) {
@@ -144,6 +136,7 @@ func (b *builder) script(in io.Reader, path, queryName string) error {
 		}
 		b.addQuery(Query{Name: cmp.Or(statement.Name, queryName), SQL: statement.Text})
 	}
+	return nil
 }
 
 // firstNode returns nil for text that does not parse. That counts as a query, whose failure will be a record.

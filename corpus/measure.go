@@ -85,18 +85,17 @@ func (m *measurer) runHere(ctx context.Context, record *Record) (*qopt.Trace, er
 }
 
 func (m *measurer) runOnServer(ctx context.Context, record *Record) error {
-	var settings []string
-	sql := m.query.SQL
+	export := qopt.Export{Query: m.query.SQL}
 	if !record.Configuration.isServerChoice() {
 		trace, err := m.plan(ctx, record)
 		if err != nil {
 			return err
 		}
-		if settings, sql, err = trace.ForcedSQL(); err != nil {
+		if export, err = trace.ForcedSQL(); err != nil {
 			return err
 		}
 	}
-	result, execution, err := m.server.run(ctx, m.session.Settings(), settings, sql)
+	result, execution, err := m.server.run(ctx, m.session.Settings(), export)
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgtype"
 
+	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/internal/pgclient"
 	"github.com/qopt/qopt/internal/quote"
 	"github.com/qopt/qopt/sqlerr"
@@ -34,20 +35,20 @@ func (s *server) close() {
 
 // run times a query in a read-only transaction that is rolled back. The server gets the session's timeout,
 // and the settings that decide what names and values mean. Each command is sent so that it can be but one statement.
-func (s *server) run(ctx context.Context, session map[string]string, settings []string, sql string) (*digest, *Execution, error) {
+func (s *server) run(ctx context.Context, session map[string]string, export qopt.Export) (*digest, *Execution, error) {
 	commands := []string{"BEGIN READ ONLY", "SET LOCAL DateStyle = 'ISO, MDY'"}
 	for _, name := range []string{"statement_timeout", "search_path", "TimeZone"} {
 		commands = append(commands, "SELECT pg_catalog.set_config("+quote.Literal(name)+", "+quote.Literal(session[name])+", true)")
 	}
 	// If this fails the connection is lost, which ends the experiment.
 	defer func() { _, _ = s.start(ctx, "ROLLBACK").Close() }()
-	for _, command := range append(commands, settings...) {
+	for _, command := range append(commands, export.Settings...) {
 		if _, err := s.start(ctx, command).Close(); err != nil {
 			return nil, nil, serverError(err)
 		}
 	}
 	result, begun := new(digest), time.Now()
-	rows := s.start(ctx, sql)
+	rows := s.start(ctx, export.Query)
 	for _, field := range rows.FieldDescriptions() {
 		result.digits = append(result.digits, map[uint32]int{pgtype.Float4OID: realDigits, pgtype.Float8OID: doubleDigits}[field.DataTypeOID])
 	}

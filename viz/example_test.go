@@ -6,6 +6,7 @@ import (
 	"log"
 
 	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/viz"
 	"github.com/qopt/qopt/viz/graphviz"
 )
 
@@ -19,12 +20,12 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	pictures, err := trace.Pictures()
+	pictures, err := viz.Draw(trace, viz.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}
 	for _, picture := range pictures {
-		svg, err := picture.SVG(graphviz.Layout)
+		svg, err := picture.SVG(ctx, graphviz.Layout)
 		if err != nil {
 			log.Fatal(err)
 		}

@@ -20,9 +20,9 @@ const (
 	maxNamedAliases = 8
 )
 
-// Joins draws each search's join graph, and how it found its order: the sub-joins by level for dynamic
+// drawJoins draws each search's join graph, and how it found its order: the sub-joins by level for dynamic
 // programming, and the course of the generations for GEQO. It returns nil if there are no searches.
-func Joins(searches []planner.SearchReport, genetic []geqo.Report) *Picture {
+func drawJoins(searches []planner.SearchReport, genetic []geqo.Report) *Picture {
 	if len(searches) == 0 {
 		return nil
 	}

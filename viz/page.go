@@ -1,6 +1,7 @@
 package viz
 
 import (
+	"context"
 	"crypto/sha256"
 	_ "embed" // for the page's parts
 	"encoding/base64"
@@ -9,23 +10,17 @@ import (
 	"io"
 	"strings"
 
+	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/internal/display"
 )
 
 // Page is the way of one query through the stages.
 type Page struct {
 	Title, SQL string
-	Pictures   []*Picture
-	Steps      []PageStep
-}
-
-// PageStep is one rewrite.
-type PageStep struct {
-	// Stage is the one under whose picture the step is listed.
-	Stage Stage
-	Title string
-	// Result is the SQL or formula after the step, and Diff its change as a unified diff.
-	Result, Diff string
+	// Pictures of plans show each node's derivation if their trace was made with TraceOptions.Why.
+	Pictures []*Picture
+	// Steps are listed under the picture of their stage.
+	Steps []qopt.Step
 }
 
 var (
@@ -42,26 +37,26 @@ type pageSection struct {
 	Title string
 	SVG   template.HTML
 	// Steps are by their number among those of all stages.
-	Steps map[int]PageStep
+	Steps map[int]qopt.Step
 }
 
 type diffLine struct{ Class, Text string }
 
-// WritePage writes one HTML file that works offline, and whose policy lets it load and run nothing else.
-func WritePage(w io.Writer, page Page, layout Layout) error {
+// WriteHTML writes one HTML file that works offline, and whose policy lets it load and run nothing else.
+func (page Page) WriteHTML(ctx context.Context, w io.Writer, layout Layout) error {
 	parsed, err := template.New("page").Funcs(template.FuncMap{"diffLines": diffLines, "visible": visible}).Parse(pageTemplate)
 	if err != nil {
 		return err
 	}
 	var sections []pageSection
 	for _, picture := range page.Pictures {
-		svg, err := picture.SVG(layout)
+		svg, err := picture.SVG(ctx, layout)
 		if err != nil {
 			return err
 		}
-		steps := map[int]PageStep{}
+		steps := map[int]qopt.Step{}
 		for i, step := range page.Steps {
-			if step.Stage == picture.Stage {
+			if stageOf(step) == picture.Stage {
 				steps[i+1] = step
 			}
 		}
@@ -73,6 +68,13 @@ func WritePage(w io.Writer, page Page, layout Layout) error {
 		"Style": template.CSS(pageStyle), "Script": template.JS(pageScript),
 		"Policy": fmt.Sprintf("default-src 'none'; style-src '%s'; script-src '%s'", digest(pageStyle), digest(pageScript)),
 	})
+}
+
+func stageOf(step qopt.Step) Stage {
+	if step.Stage == string(StageSetOps) {
+		return StageSetOps
+	}
+	return StageRewrite
 }
 
 // visible spells out control characters, as the pictures do.

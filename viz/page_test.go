@@ -14,7 +14,9 @@ import (
 
 func hostilePage(t *testing.T) []byte {
 	var html bytes.Buffer
-	if err := viz.WritePage(&html, must(hostileTrace(t).Page("</title>"+hostileLiteral)), graphviz.Layout); err != nil {
+	trace := hostileTrace(t)
+	page := viz.Page{Title: "</title>" + hostileLiteral, SQL: trace.SQL, Pictures: draw(trace), Steps: must(trace.Steps())}
+	if err := page.WriteHTML(t.Context(), &html, graphviz.Layout); err != nil {
 		t.Fatal(err)
 	}
 	return html.Bytes()

@@ -1,6 +1,7 @@
 package viz
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strings"
@@ -8,13 +9,19 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"github.com/qopt/qopt/internal/parser"
 	"github.com/qopt/qopt/internal/quote"
 	"github.com/qopt/qopt/viz/internal/scene"
 )
 
-// Parse draws a raw parse tree. Names and constants stand in their parent's box, and fields that are
+// drawParse draws a raw parse tree. Names and constants stand in their parent's box, and fields that are
 // empty or have their usual value are left out.
-func Parse(statement *pg.Node) *Picture {
+func drawParse(sql string) *Picture {
+	statements, err := parser.Parse(sql)
+	if err != nil || len(statements) != 1 {
+		return nil
+	}
+	statement := cmp.Or(statements[0].Stmt.GetExplainStmt().GetQuery(), statements[0].Stmt)
 	d := &parseDrawing{newPicture(StageParse, "Parse tree"), &scene.Panel{Sideways: true}}
 	d.node(unwrapped(statement.ProtoReflect()))
 	d.scene.AddRow(d.panel)

@@ -1,11 +1,7 @@
-// Package viz draws each stage of a query: its parse tree, query tree, rewrites, set operations,
-// join search, plan and execution.
-//
-// A [Picture] is written as DOT by itself, and as SVG or PNG with a [Layout], which package viz/graphviz
-// provides. [WritePage] puts pictures and rewrite steps into one self-contained HTML page.
 package viz
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -34,7 +30,11 @@ func Stages() []Stage {
 }
 
 // Layout runs Graphviz on a graph in DOT, and returns the output of its "plain" format.
-type Layout func(dot string) (string, error)
+type Layout func(ctx context.Context, dot string) (string, error)
+
+func (l Layout) under(ctx context.Context) scene.Layout {
+	return func(dot string) (string, error) { return l(ctx, dot) }
+}
 
 // Picture is a drawing of one stage.
 type Picture struct {
@@ -53,10 +53,14 @@ func (p *Picture) Title() string { return p.scene.Title }
 func (p *Picture) DOT() string { return p.scene.DOT() }
 
 // SVG returns the picture as an SVG document.
-func (p *Picture) SVG(layout Layout) ([]byte, error) { return p.scene.SVG(scene.Layout(layout)) }
+func (p *Picture) SVG(ctx context.Context, layout Layout) ([]byte, error) {
+	return p.scene.SVG(layout.under(ctx))
+}
 
 // PNG returns the picture as a PNG image.
-func (p *Picture) PNG(layout Layout) ([]byte, error) { return p.scene.PNG(scene.Layout(layout)) }
+func (p *Picture) PNG(ctx context.Context, layout Layout) ([]byte, error) {
+	return p.scene.PNG(layout.under(ctx))
+}
 
 // Past these sizes, the rest of a panel or a picture is folded, and a note says so.
 const (

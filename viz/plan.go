@@ -7,28 +7,32 @@ import (
 	"strings"
 	"time"
 
+	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/internal/explain"
-	"github.com/qopt/qopt/planner/plan"
-	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/querytree/deparse"
 	"github.com/qopt/qopt/viz/internal/scene"
 )
 
-// Planned is a plan and what is known about it.
-type Planned struct {
-	Plan *plan.Statement
-	// Query, if not nil, is the tree before simplification, which decides how columns are named.
-	Query *qt.Query
-	// Actuals is nil unless the plan ran.
-	Actuals plan.Actuals
-	Names   deparse.Options
+// planned is a branch that has a plan.
+type planned struct {
+	*qopt.Branch
+	names deparse.Options
+}
+
+func plansOf(trace *qopt.Trace) (plans []planned) {
+	for _, b := range trace.Branches {
+		if b.Plan != nil {
+			plans = append(plans, planned{b, trace.Names})
+		}
+	}
+	return plans
 }
 
 // maxPlanNodes is the number of a plan's nodes, from the top, whose inputs are drawn.
 const maxPlanNodes = 100
 
-// Plan draws plans with their conditions, rows and costs. It returns nil if there are none.
-func Plan(plans ...Planned) *Picture {
+// drawPlan draws plans with their conditions, rows and costs. It returns nil if there are none.
+func drawPlan(plans []planned) *Picture {
 	p := drawPlans(StagePlan, "Plan", plans)
 	if p != nil {
 		p.explain(scene.Alarming, "half of the cost or more")
@@ -39,10 +43,10 @@ func Plan(plans ...Planned) *Picture {
 	return p
 }
 
-// Execution draws plans that ran, with actual against estimated rows and the time of each node.
+// drawExecution draws plans that ran, with actual against estimated rows and the time of each node.
 // It returns nil if none did.
-func Execution(plans ...Planned) *Picture {
-	p := drawPlans(StageExecution, "Execution", slices.DeleteFunc(slices.Clone(plans), func(p Planned) bool { return p.Actuals == nil }))
+func drawExecution(plans []planned) *Picture {
+	p := drawPlans(StageExecution, "Execution", slices.DeleteFunc(plans, func(p planned) bool { return p.Actuals == nil }))
 	if p != nil {
 		p.explain(scene.Plain, "q-error below 2")
 		p.explain(scene.Mild, "q-error 2 to 10")
@@ -54,8 +58,7 @@ func Execution(plans ...Planned) *Picture {
 	return p
 }
 
-// Comparison draws two plans of one query side by side, with their differences marked.
-func Comparison(left, right Planned, leftHeading, rightHeading string) *Picture {
+func drawSideBySide(left, right planned, leftHeading, rightHeading string) *Picture {
 	p := newPicture(StagePlan, "Two plans compared")
 	if left.Actuals != nil && right.Actuals != nil {
 		p.Stage = StageExecution
@@ -83,13 +86,13 @@ func (p *Picture) explainPlan(rows, note string) {
 
 var subPlanEdge = scene.Stroke{Dashed: true}
 
-func drawPlans(stage Stage, title string, plans []Planned) *Picture {
+func drawPlans(stage Stage, title string, plans []planned) *Picture {
 	if len(plans) == 0 {
 		return nil
 	}
 	p := newPicture(stage, title)
-	for i, planned := range firstFew(p, plans, "plans") {
-		d := p.newPlanDrawing(planned, strings.Trim(ordinal(i, len(plans)), " ()"))
+	for i, one := range firstFew(p, plans, "plans") {
+		d := p.newPlanDrawing(one, strings.Trim(ordinal(i, len(plans)), " ()"))
 		d.node(d.plan.Root)
 		p.scene.AddRow(d.panel)
 	}
@@ -106,12 +109,12 @@ type planDrawing struct {
 	restyle func(*explain.Node) scene.Style
 }
 
-func (p *Picture) newPlanDrawing(planned Planned, heading string) *planDrawing {
-	input := explain.Input{Statement: planned.Plan, Query: planned.Query}
+func (p *Picture) newPlanDrawing(one planned, heading string) *planDrawing {
+	input := explain.Input{Statement: one.Plan, Query: one.Rewritten}
 	if p.Stage == StageExecution {
-		input.Actuals = planned.Actuals
+		input.Actuals = one.Actuals
 	}
-	described := explain.Describe(input, explain.Options{Names: planned.Names, Costs: true, Timing: true})
+	described := explain.Describe(input, explain.Options{Names: one.names, Costs: true, Timing: true})
 	for _, note := range described.Notes {
 		p.scene.Note(note)
 	}

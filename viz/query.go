@@ -17,8 +17,8 @@ const maxTiedEntries = 8
 
 var tie = scene.Stroke{Dashed: true, Arrow: true}
 
-// Query draws a query tree: each level's clauses and join tree, and the range table that they read.
-func Query(q *qt.Query, names deparse.Options) *Picture {
+// drawQuery draws a query tree: each level's clauses and join tree, and the range table that they read.
+func drawQuery(q *qt.Query, names deparse.Options) *Picture {
 	p := newPicture(StageQuery, "Query tree")
 	d := p.newTree("", q, names)
 	d.detailed = true

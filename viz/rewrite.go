@@ -5,68 +5,69 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qopt/qopt"
 	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/querytree/deparse"
 	"github.com/qopt/qopt/rewrite"
 	"github.com/qopt/qopt/viz/internal/scene"
 )
 
-// Rewriting is a statement before and after the rule system, and after simplification.
-type Rewriting struct {
-	Before *qt.Query
-	// After are the queries that RuleSteps made, and Simplified those that SimplifySteps made.
-	After, Simplified        []*qt.Query
-	RuleSteps, SimplifySteps []rewrite.Step
-	Names                    deparse.Options
-}
-
-// Rewrite draws a statement before and after rewriting, with what each view and rule brought in marked.
+// drawRewrite draws a statement before and after rewriting, with what each view and rule brought in marked.
 // It returns nil if there were no steps.
-func Rewrite(r Rewriting) *Picture {
-	if len(r.RuleSteps)+len(r.SimplifySteps) == 0 {
+func drawRewrite(trace *qopt.Trace) *Picture {
+	simplifySteps := fromBranches(trace, func(b *qopt.Branch) []rewrite.Step { return b.SimplifySteps })
+	if len(trace.RuleSteps)+len(simplifySteps) == 0 {
 		return nil
 	}
 	p := newPicture(StageRewrite, "Rules, views and simplification")
+	before, _ := p.drawTree("Before", trace.Query, trace.Names, nil)
+	if len(trace.RuleSteps) == 0 {
+		p.scene.AddRow(before)
+	} else {
+		p.scene.AddRow(before, stepsPanel("The rule system's steps", trace.RuleSteps))
+		p.addExpanded(trace)
+	}
+	if len(simplifySteps) > 0 {
+		p.addSimplified(trace, simplifySteps)
+	}
+	p.explain(scene.Marked, "brought in by a view or a rule")
+	p.explain(scene.Mild, "part of what was brought in")
+	p.explain(scene.Source, "range table entry")
+	p.explain(scene.Plain, "query or join")
+	return p
+}
+
+func (p *Picture) addExpanded(trace *qopt.Trace) {
 	origins := map[qt.ColumnID]string{}
-	for _, step := range r.RuleSteps {
+	for _, step := range trace.RuleSteps {
 		for _, entry := range step.Added {
 			if len(entry.Columns) > 0 {
 				origins[entry.Columns[0].ID] = step.Detail
 			}
 		}
 	}
-	before, _ := p.drawTree("Before", r.Before, r.Names, nil)
-	first := []*scene.Panel{before}
-	if len(r.RuleSteps) > 0 {
-		first = append(first, stepsPanel("The rule system's steps", r.RuleSteps))
-	}
-	p.scene.AddRow(first...)
-	var expanded, simplified []*scene.Panel
-	if len(r.RuleSteps) > 0 {
-		for i, q := range firstFew(p, r.After, "queries") {
-			panel, root := p.drawTree("After rules and views"+ordinal(i, len(r.After)), q, r.Names, origins)
-			if rule := actionOf(q, r.RuleSteps); rule != "" {
-				root.Style, root.Lines = scene.Marked, slices.Insert(root.Lines, 0, "brought in by "+rule)
-			}
-			expanded = append(expanded, panel)
+	var panels []*scene.Panel
+	for i, b := range firstFew(p, trace.Branches, "queries") {
+		panel, root := p.drawTree("After rules and views"+ordinal(i, len(trace.Branches)), b.Expanded, trace.Names, origins)
+		if rule := actionOf(b.Expanded, trace.RuleSteps); rule != "" {
+			root.Style, root.Lines = scene.Marked, slices.Insert(root.Lines, 0, "brought in by "+rule)
 		}
-		if len(r.After) == 0 {
-			p.scene.Note("The rules leave nothing to run.")
-		}
+		panels = append(panels, panel)
 	}
-	if len(r.SimplifySteps) > 0 {
-		for i, q := range firstFew(p, r.Simplified, "queries") {
-			panel, _ := p.drawTree("As the planner gets it"+ordinal(i, len(r.Simplified)), q, r.Names, nil)
-			simplified = append(simplified, panel)
-		}
-		simplified = append(simplified, stepsPanel("The simplification rules that fired", r.SimplifySteps))
+	if len(panels) == 0 {
+		p.scene.Note("The rules leave nothing to run.")
 	}
-	p.scene.Rows = slices.AppendSeq(slices.AppendSeq(p.scene.Rows, slices.Chunk(expanded, 2)), slices.Chunk(simplified, 3))
-	p.explain(scene.Marked, "brought in by a view or a rule")
-	p.explain(scene.Mild, "part of what was brought in")
-	p.explain(scene.Source, "range table entry")
-	p.explain(scene.Plain, "query or join")
-	return p
+	p.scene.Rows = slices.AppendSeq(p.scene.Rows, slices.Chunk(panels, 2))
+}
+
+func (p *Picture) addSimplified(trace *qopt.Trace, steps []rewrite.Step) {
+	var panels []*scene.Panel
+	for i, b := range firstFew(p, trace.Branches, "queries") {
+		panel, _ := p.drawTree("As the planner gets it"+ordinal(i, len(trace.Branches)), b.Simplified, trace.Names, nil)
+		panels = append(panels, panel)
+	}
+	panels = append(panels, stepsPanel("The simplification rules that fired", steps))
+	p.scene.Rows = slices.AppendSeq(p.scene.Rows, slices.Chunk(panels, 3))
 }
 
 func (p *Picture) drawTree(heading string, q *qt.Query, names deparse.Options, origins map[qt.ColumnID]string) (*scene.Panel, *scene.Box) {

@@ -13,9 +13,9 @@ import (
 // maxLaws is the number of steps towards a normal form that are drawn.
 const maxLaws = 16
 
-// SetOps draws the way from each tree of set operations to its normal form, and the union that stands for that.
+// drawSetOps draws the way from each tree of set operations to its normal form, and the union that stands for that.
 // It returns nil if there are none.
-func SetOps(derivations []*setops.Derivation, names deparse.Options) *Picture {
+func drawSetOps(derivations []*setops.Derivation, names deparse.Options) *Picture {
 	if len(derivations) == 0 {
 		return nil
 	}

@@ -2,6 +2,7 @@ package viz_test
 
 import (
 	"bytes"
+	"context"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -37,6 +38,10 @@ func trace(t *testing.T, setup, query string) *qopt.Trace {
 		t.Fatal(err)
 	}
 	return traced
+}
+
+func draw(trace *qopt.Trace, stages ...viz.Stage) []*viz.Picture {
+	return must(viz.Draw(trace, viz.Options{Stages: stages}))
 }
 
 // hostileTrace has markup, quotes, backslashes and control characters in each stage.
@@ -75,7 +80,7 @@ func svgTexts(t *testing.T, svg []byte) (texts []string) {
 // expectText checks a picture for texts, wherever its lines are broken.
 func expectText(t *testing.T, picture *viz.Picture, wanted ...string) {
 	t.Helper()
-	shown := strings.Join(svgTexts(t, must(picture.SVG(graphviz.Layout))), " ")
+	shown := strings.Join(svgTexts(t, must(picture.SVG(t.Context(), graphviz.Layout))), " ")
 	for _, text := range wanted {
 		if !strings.Contains(shown, text) {
 			t.Errorf("the %s picture lacks %q:\n%s", picture.Stage, text, shown)
@@ -96,7 +101,7 @@ func chainOf(relations int) string {
 }
 
 func TestUsersTextStaysText(t *testing.T) {
-	pictures := must(hostileTrace(t).Pictures())
+	pictures := draw(hostileTrace(t))
 	if len(pictures) != len(viz.Stages()) {
 		t.Fatalf("%d stages were drawn", len(pictures))
 	}
@@ -105,7 +110,7 @@ func TestUsersTextStaysText(t *testing.T) {
 			expectText(t, picture, hostileLiteral, `\x1b[2J\x01\uffff`)
 		}
 		dot := picture.DOT()
-		plain, err := graphviz.Layout(dot)
+		plain, err := graphviz.Layout(t.Context(), dot)
 		if err != nil {
 			t.Fatalf("the %s picture's DOT: %v", picture.Stage, err)
 		}
@@ -161,7 +166,7 @@ func TestPicturesSay(t *testing.T) {
 		{"cut box", viz.StagePlan, "", "SELECT 1 FROM part WHERE " + listOf(200, "pno + %d > %d", " AND "), []string{"more lines rows 1 · cost", "cut off at 24 lines"}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			pictures := must(trace(t, c.setup, c.query).Pictures(c.stage))
+			pictures := draw(trace(t, c.setup, c.query), c.stage)
 			if len(pictures) != 1 {
 				t.Fatalf("%d pictures", len(pictures))
 			}
@@ -173,40 +178,40 @@ func TestPicturesSay(t *testing.T) {
 func TestComparisonMarksDifferences(t *testing.T) {
 	const query = "SELECT * FROM sells JOIN part USING (pno)"
 	hashed, merged := trace(t, "", query), trace(t, "SET enable_hashjoin = off; SET enable_nestloop = off", query)
-	expectText(t, must(qopt.DrawComparison(hashed, merged, "left", "right")), "Hash Join", "Merge Join", "another method", "in this plan only")
-	if same := must(qopt.DrawComparison(hashed, hashed, "left", "right")).DOT(); strings.Contains(same, "another method") {
+	expectText(t, must(viz.DrawComparison(qopt.Comparison{Left: hashed, Right: merged})), "Hash Join", "Merge Join", "another method", "in this plan only")
+	if same := must(viz.DrawComparison(qopt.Comparison{Left: hashed, Right: hashed})).DOT(); strings.Contains(same, "another method") {
 		t.Errorf("a plan differs from itself:\n%s", same)
 	}
 }
 
 func TestPicturesAreDeterministic(t *testing.T) {
-	draw := func() []*viz.Picture {
-		return must(hostileTrace(t).Pictures(slices.DeleteFunc(viz.Stages(), func(s viz.Stage) bool { return s == viz.StageExecution })...))
+	timeless := func() []*viz.Picture {
+		return draw(hostileTrace(t), slices.DeleteFunc(viz.Stages(), func(s viz.Stage) bool { return s == viz.StageExecution })...)
 	}
-	again := draw()
-	for i, picture := range draw() {
-		if picture.DOT() != again[i].DOT() || !bytes.Equal(must(picture.SVG(graphviz.Layout)), must(again[i].SVG(graphviz.Layout))) {
+	again := timeless()
+	for i, picture := range timeless() {
+		if picture.DOT() != again[i].DOT() || !bytes.Equal(must(picture.SVG(t.Context(), graphviz.Layout)), must(again[i].SVG(t.Context(), graphviz.Layout))) {
 			t.Errorf("the %s picture changed between two runs", picture.Stage)
 		}
 	}
 }
 
 func TestPNGHasTwoPixelsToThePoint(t *testing.T) {
-	picture := must(trace(t, "", "TABLE part").Pictures(viz.StagePlan))[0]
+	picture := draw(trace(t, "", "TABLE part"), viz.StagePlan)[0]
 	var svg struct {
 		Width int `xml:"width,attr"`
 	}
-	if err := xml.Unmarshal(must(picture.SVG(graphviz.Layout)), &svg); err != nil {
+	if err := xml.Unmarshal(must(picture.SVG(t.Context(), graphviz.Layout)), &svg); err != nil {
 		t.Fatal(err)
 	}
-	if image := must(png.Decode(bytes.NewReader(must(picture.PNG(graphviz.Layout))))); image.Bounds().Dx()/2 != svg.Width {
+	if image := must(png.Decode(bytes.NewReader(must(picture.PNG(t.Context(), graphviz.Layout))))); image.Bounds().Dx()/2 != svg.Width {
 		t.Errorf("the PNG is %d pixels wide, and the SVG %d points", image.Bounds().Dx(), svg.Width)
 	}
 }
 
 func TestFailedLayoutIsAnError(t *testing.T) {
-	picture := must(trace(t, "", "TABLE part").Pictures(viz.StagePlan))[0]
-	if _, err := picture.SVG(func(string) (string, error) { return "node 99 1 1\n", nil }); err == nil {
+	picture := draw(trace(t, "", "TABLE part"), viz.StagePlan)[0]
+	if _, err := picture.SVG(t.Context(), func(context.Context, string) (string, error) { return "node 99 1 1\n", nil }); err == nil {
 		t.Error("a layout with an unknown box was accepted")
 	}
 }

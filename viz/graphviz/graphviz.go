@@ -1,7 +1,3 @@
-// Package graphviz lays pictures out with the Graphviz that go-graphviz carries as WebAssembly.
-//
-// Importing it costs every start of a program some time, since that library loads its machine code
-// in an init function. So no other package of the library does.
 package graphviz
 
 import (
@@ -23,10 +19,31 @@ var running sync.Mutex
 
 var engineAttribute = regexp.MustCompile(`\blayout=(\w+)`)
 
-// Layout is a viz.Layout. It is safe for concurrent use.
-func Layout(dot string) (plain string, err error) {
-	running.Lock()
-	defer running.Unlock()
+// Layout is a viz.Layout. It is safe for concurrent use. If the context ends it returns at once, but Graphviz
+// cannot be stopped: that layout runs on in the background, and later ones wait for it.
+func Layout(ctx context.Context, dot string) (string, error) {
+	type outcome struct {
+		plain string
+		err   error
+	}
+	done := make(chan outcome, 1)
+	go func() {
+		running.Lock()
+		defer running.Unlock()
+		if ctx.Err() == nil {
+			plain, err := run(dot)
+			done <- outcome{plain, err}
+		}
+	}()
+	select {
+	case result := <-done:
+		return result.plain, result.err
+	case <-ctx.Done():
+		return "", ctx.Err()
+	}
+}
+
+func run(dot string) (plain string, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%v", cause)

@@ -19,7 +19,7 @@ func TestConcurrentLayouts(t *testing.T) {
 			for i := 1; i < size; i++ {
 				dot += fmt.Sprintf(" 0 -> %d;", i)
 			}
-			if plain, err := Layout(dot + "}"); err != nil || strings.Count(plain, "\nnode ") != size {
+			if plain, err := Layout(t.Context(), dot+"}"); err != nil || strings.Count(plain, "\nnode ") != size {
 				t.Errorf("a graph of %d nodes gave %v:\n%s", size, err, plain)
 			}
 		})
@@ -28,10 +28,10 @@ func TestConcurrentLayouts(t *testing.T) {
 }
 
 func TestLayoutWorksAfterAnError(t *testing.T) {
-	if _, err := Layout("digraph { a -> "); err == nil {
+	if _, err := Layout(t.Context(), "digraph { a -> "); err == nil {
 		t.Error("half a graph was accepted")
 	}
-	if plain, err := Layout("digraph { a -> b }"); err != nil || !strings.Contains(plain, "edge a b") {
+	if plain, err := Layout(t.Context(), "digraph { a -> b }"); err != nil || !strings.Contains(plain, "edge a b") {
 		t.Errorf("the next graph gave %v:\n%s", err, plain)
 	}
 }
