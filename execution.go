@@ -11,6 +11,7 @@ import (
 	"github.com/qopt/qopt/internal/ddl"
 	"github.com/qopt/qopt/internal/eval"
 	"github.com/qopt/qopt/internal/guard"
+	"github.com/qopt/qopt/internal/sqlfunc"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/querytree/analyze"
 	"github.com/qopt/qopt/querytree/deparse"
@@ -20,9 +21,8 @@ import (
 // execution is one statement at work on a private copy of the catalog.
 type execution struct {
 	*Session
-	env *catalog.Env
-	// functionDepth counts the calls of functions in SQL that are under way.
-	functionDepth int
+	env       *catalog.Env
+	functions *sqlfunc.Runner
 }
 
 // effect is what a statement is expected to do to the database.
@@ -73,8 +73,10 @@ func (s *Session) newExecution(ctx context.Context, base *catalog.Catalog) *exec
 	x.env = &catalog.Env{
 		Context: ctx, Catalog: base.Clone(), SearchPath: s.searchPath(), Random: s.random,
 		Format:  &datum.Format{Zone: s.settings.Zone, Now: time.Now()},
-		Session: sessionState{s}, Restoring: s.restoring != nil, CompileSQL: x.compileFunction,
+		Session: sessionState{s}, Restoring: s.restoring != nil,
 	}
+	x.functions = &sqlfunc.Runner{Env: x.env, Pipeline: bodyPipeline{x}}
+	x.env.CompileSQL = x.functions.Compile
 	if s.transaction != nil {
 		x.env.Format.Now = s.transaction.began
 	}

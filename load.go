@@ -3,14 +3,14 @@ package qopt
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/csvfile"
+	"github.com/qopt/qopt/internal/csvtable"
 	"github.com/qopt/qopt/internal/ddl"
 	"github.com/qopt/qopt/internal/guard"
 	"github.com/qopt/qopt/internal/pgclient"
@@ -26,6 +26,32 @@ type LoadOptions struct {
 	CSV      CSVOptions
 	// Notices, if not nil, receives warnings.
 	Notices func(Notice)
+}
+
+// CSVOptions settle what a CSV file may leave open. With the zero value everything is worked out from
+// the file, and an ambiguous one is refused.
+type CSVOptions struct {
+	// Delimiter is one ASCII character.
+	Delimiter string `json:"delimiter,omitempty"`
+	// Header is "yes" or "no".
+	Header string `json:"header,omitempty"`
+	// Decimal is "point" or "comma".
+	Decimal string `json:"decimal,omitempty"`
+	// DateOrder is "dmy" or "mdy".
+	DateOrder string `json:"date_order,omitempty"`
+}
+
+func (o CSVOptions) check() error {
+	if len(o.Delimiter) > 1 {
+		return sqlerr.New(sqlerr.InvalidParameterValue, "the CSV delimiter must be one ASCII character, not %q", o.Delimiter)
+	}
+	oneOf := func(name, value, first, second string) error {
+		if value != "" && value != first && value != second {
+			return sqlerr.New(sqlerr.InvalidParameterValue, "the CSV option %s must be %q or %q, not %q", name, first, second, value)
+		}
+		return nil
+	}
+	return cmp.Or(oneOf("header", o.Header, "yes", "no"), oneOf("decimal", o.Decimal, "point", "comma"), oneOf("date order", o.DateOrder, "dmy", "mdy"))
 }
 
 // Open returns a new database with the sources loaded in order, as [Database.Load] would.
@@ -57,7 +83,7 @@ func (db *Database) load(ctx context.Context, options LoadOptions, work func(*Se
 	defer db.writing.Unlock()
 	before, staging := db.Catalog(), db.Clone()
 	s := staging.NewSession(SessionOptions{Notices: options.Notices})
-	s.restoring = new(recordedObjects)
+	s.restoring = new(ddl.RecordedObjects)
 	if err := guard.Do(func() error { return work(s) }); err != nil {
 		return err
 	}
@@ -67,7 +93,7 @@ func (db *Database) load(ctx context.Context, options LoadOptions, work func(*Se
 	if err := s.execute(ctx, writes, func(x *execution) error { return x.analyzeChanged(before) }); err != nil {
 		return err
 	}
-	if summary := s.restoring.summary(); summary != "" {
+	if summary := s.restoring.Summary(); summary != "" {
 		s.notify("WARNING", summary)
 	}
 	db.defaults.Store(staging.defaults.Load())
@@ -85,11 +111,10 @@ func (s *Session) loadSource(ctx context.Context, source string, options LoadOpt
 		}
 		return cmp.Or(s.loadScript(ctx, sample, source, LoadOptions{}), sample.Close())
 	}
-	if info, err := os.Stat(source); err == nil && info.IsDir() {
-		return s.loadFolder(ctx, source, options)
-	}
-	if csvEnding(source) != "" {
-		return s.loadCSV(ctx, source, options)
+	if paths, err := csvtable.Files(source); err != nil {
+		return err
+	} else if len(paths) > 0 {
+		return s.loadCSV(ctx, paths, options)
 	}
 	file, err := textfile.Open(source)
 	if err != nil {
@@ -100,6 +125,20 @@ func (s *Session) loadSource(ctx context.Context, source string, options LoadOpt
 		return s.loadSnapshot(ctx, file, source)
 	}
 	return s.loadScript(ctx, file, source, options)
+}
+
+func (s *Session) loadCSV(ctx context.Context, paths []string, options LoadOptions) error {
+	csv := options.CSV
+	if err := csv.check(); err != nil {
+		return err
+	}
+	reading := csvfile.Options{Encoding: options.Encoding, Header: csv.Header, Decimal: csv.Decimal, DateOrder: csv.DateOrder}
+	if csv.Delimiter != "" {
+		reading.Delimiter = csv.Delimiter[0]
+	}
+	return s.execute(ctx, writes, func(x *execution) error {
+		return csvtable.Loader{Env: x.env, Options: reading, Exec: x.exec, Notice: x.notify}.Load(paths)
+	})
 }
 
 func (s *Session) loadScript(ctx context.Context, in io.Reader, name string, options LoadOptions) error {
@@ -137,39 +176,4 @@ func (x *execution) analyzeChanged(before *catalog.Catalog) error {
 		}
 	}
 	return nil
-}
-
-// recordedObjects counts, by the feature that qopt lacks, the objects of a file that are only recorded.
-type recordedObjects struct {
-	features []string
-	objects  map[string][]string
-}
-
-func (r *recordedObjects) add(object, feature string) {
-	if r.objects == nil {
-		r.objects = map[string][]string{}
-	}
-	if r.objects[feature] == nil {
-		r.features = append(r.features, feature)
-	}
-	r.objects[feature] = append(r.objects[feature], object)
-}
-
-func (r *recordedObjects) summary() string {
-	if len(r.features) == 0 {
-		return ""
-	}
-	const listed = 12
-	var parts []string
-	for _, feature := range r.features[:min(len(r.features), listed)] {
-		part := feature + " (" + r.objects[feature][0]
-		if more := len(r.objects[feature]) - 1; more > 0 {
-			part += fmt.Sprintf(" and %d more", more)
-		}
-		parts = append(parts, part+")")
-	}
-	if more := len(r.features) - listed; more > 0 {
-		parts = append(parts, fmt.Sprintf("%d other features", more))
-	}
-	return "these are recorded, and refused by name if a statement needs them: " + strings.Join(parts, "; ")
 }

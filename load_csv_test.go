@@ -55,7 +55,7 @@ func TestAmbiguousCSVNamesTheFlagThatSettlesIt(t *testing.T) {
 		{"a,d\nx,01/02/2024\n", "--csv-date-order", qopt.CSVOptions{DateOrder: "dmy"}, "x | 2024-02-01"},
 		{"a;n\nx;1.234\n", "--csv-decimal", qopt.CSVOptions{Decimal: "comma"}, "x | 1234"},
 		{"x,1\ny,2\n", "--csv-header", qopt.CSVOptions{Header: "no"}, "x | 1\ny | 2"},
-		{"a,b;c\nx,y;z\n", "--csv-delimiter", qopt.CSVOptions{Delimiter: ';'}, "x,y | z"},
+		{"a,b;c\nx,y;z\n", "--csv-delimiter", qopt.CSVOptions{Delimiter: ";"}, "x,y | z"},
 	} {
 		db, path := qopt.New(), filepath.Join(writeFiles(t, "t.csv", c.text), "t.csv")
 		if e := sqlerr.From(db.Load(t.Context(), path, qopt.LoadOptions{})); e == nil || !strings.Contains(e.Hint, c.flag) || e.Line == 0 {

@@ -114,7 +114,7 @@ func (x *execution) rewriteOptions(observer func(rewrite.Step)) rewrite.Options 
 	return rewrite.Options{
 		Catalog: x.env.Catalog, Context: x.env.Context, Observer: observer, Validate: x.settings.ValidateTrees,
 		Disabled: x.settings.RulesOff(), Extra: x.db.extensions.rewriteRules(), Evaluate: x.evaluate,
-		FunctionBody: x.bodyToInline,
+		FunctionBody: x.functions.Body,
 		SimplifyCall: func(call *querytree.Call) (querytree.Expr, error) {
 			return x.db.extensions.registry.Simplify(x.env.Catalog, call)
 		},
@@ -211,41 +211,20 @@ func (p *pipeline) callPlanner(q *querytree.Query, joins planner.JoinOptions) (*
 	})
 }
 
-func (x *execution) executorOptions() executor.Options {
-	return executor.Options{Env: x.env, Workers: x.settings.Workers, MemoryLimit: int64(x.settings.MemoryLimit) << 10}
+// bodyPipeline takes the statements of a function in SQL through the stages, and keeps no trace.
+type bodyPipeline struct{ x *execution }
+
+func (b bodyPipeline) AnalyzeOptions() analyze.Options   { return b.x.analyzeOptions() }
+func (b bodyPipeline) ExecutorOptions() executor.Options { return b.x.executorOptions() }
+
+func (b bodyPipeline) ApplyRules(q *querytree.Query) (rewrite.Result, error) {
+	return rewrite.ApplyRules(q, b.x.rewriteOptions(nil))
 }
 
-// executeBranch runs a plan, and returns the number of rows that it returned or changed.
-func (p *pipeline) executeBranch(b *Branch, out RowWriter) (int64, error) {
-	defer stopwatch(&b.ExecutionTime)()
-	options := p.executorOptions()
-	options.Timing = p.options.Timing
-	program, err := executor.Prepare(b.Plan, options)
+func (b bodyPipeline) Plan(q *querytree.Query) (*plan.Statement, error) {
+	branch, err := b.x.newPipeline("", TraceOptions{}).planBranch(q)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	batch := &Batch{columns: make([]Column, len(b.Plan.Columns)), format: p.env.Format}
-	for i, column := range b.Plan.Columns {
-		batch.columns[i] = Column{column.Name, column.Type, column.Modifier}
-	}
-	if err := out.WriteColumns(batch.columns); err != nil {
-		return 0, err
-	}
-	var count int64
-	for program.Start(); ; count += int64(batch.Len()) {
-		rows, err := program.Next()
-		if err != nil {
-			return 0, err
-		} else if rows == nil {
-			break
-		}
-		batch.rows = *rows
-		if err := out.WriteRows(batch); err != nil {
-			return 0, err
-		}
-	}
-	if b.Actuals = program.Actuals(); b.Plan.Command != catalog.Select {
-		count = program.RowsAffected()
-	}
-	return count, nil
+	return branch.Plan, nil
 }

@@ -3,11 +3,9 @@ package qopt
 import (
 	"cmp"
 	"context"
-	"strings"
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/internal/gofunc"
-	"github.com/qopt/qopt/internal/quote"
 	"github.com/qopt/qopt/sqlerr"
 )
 
@@ -32,8 +30,8 @@ type FunctionOptions struct {
 // any other parameter gives NULL without a call. The function may take a context.Context first, return an error
 // last, and return a set as an iter.Seq[T] or iter.Seq2[T, error]. Several goroutines may call it at once.
 func (db *Database) RegisterFunction(name string, fn any, options FunctionOptions) error {
-	return db.define(name, func(d definition) error {
-		f, err := gofunc.Function(d.name, fn, gofunc.TypesIn(d.env.Catalog))
+	return db.define(name, func(d gofunc.Definition) error {
+		f, err := gofunc.Function(d.Name, fn, gofunc.TypesIn(d.Catalog))
 		if err != nil {
 			return err
 		}
@@ -49,7 +47,7 @@ func (db *Database) RegisterFunction(name string, fn any, options FunctionOption
 		}
 		f.Volatility, f.Leakproof, f.Support, f.ArgNames = options.Volatility, options.Leakproof, options.Support, options.ArgNames
 		f.Cost, f.Rows = cmp.Or(options.Cost, f.Cost), cmp.Or(options.Rows, f.Rows)
-		return d.putFunction(f)
+		return d.PutFunction(f)
 	})
 }
 
@@ -70,57 +68,37 @@ type AggregateOptions struct {
 
 // RegisterAggregate adds an aggregate that is written in Go.
 func (db *Database) RegisterAggregate(name string, options AggregateOptions) error {
-	return db.define(name, func(d definition) error {
-		f, err := gofunc.Aggregate(d.name, gofunc.Steps(options), gofunc.TypesIn(d.env.Catalog))
+	return db.define(name, func(d gofunc.Definition) error {
+		f, err := gofunc.Aggregate(d.Name, gofunc.Steps(options), gofunc.TypesIn(d.Catalog))
 		if err != nil {
 			return err
 		}
-		return d.putFunction(f)
+		return d.PutFunction(f)
 	})
 }
 
-// definition is the registration of one object, which takes effect entirely or not at all.
-type definition struct {
-	*execution
-	schema, name string
+// OperatorOptions are the clauses of CREATE OPERATOR.
+type OperatorOptions struct {
+	// Commutator and Negator are operators' names. One that does not exist yet may be registered later.
+	Commutator, Negator string
+	// Restrict and Join name selectivity estimators: PostgreSQL's, such as "eqsel", or registered ones.
+	Restrict, Join string
+	Hashes, Merges bool
 }
 
-func (db *Database) define(qualifiedName string, work func(definition) error) error {
+// RegisterOperator adds an operator for a function of one or two arguments, in that function's schema.
+// The function's name must have no overloads; CREATE OPERATOR can choose among those.
+func (db *Database) RegisterOperator(name, function string, options OperatorOptions) error {
+	return db.define(function, func(d gofunc.Definition) error { return d.CreateOperator(name, gofunc.OperatorOptions(options)) })
+}
+
+// define registers one object, entirely or not at all.
+func (db *Database) define(qualifiedName string, work func(gofunc.Definition) error) error {
 	return db.NewSession(SessionOptions{}).execute(context.Background(), writes, func(x *execution) error {
-		d := definition{execution: x, schema: x.ddlOptions().CreationSchema, name: qualifiedName}
-		if schema, name, qualified := strings.Cut(qualifiedName, "."); qualified {
-			d.schema, d.name = schema, name
-		}
-		switch {
-		case d.name == "":
-			return sqlerr.New(sqlerr.InvalidName, "an object needs a name")
-		case d.schema == catalog.SystemSchema:
-			return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied to create %s", qualifiedName)
-		case !x.env.Catalog.HasSchema(d.schema):
-			return sqlerr.New(sqlerr.InvalidSchemaName, "schema %q does not exist", d.schema)
+		d, err := gofunc.Definition{Catalog: x.env.Catalog, Schema: x.creationSchema(), Exec: x.exec}.Named(qualifiedName)
+		if err != nil {
+			return err
 		}
 		return work(d)
 	})
-}
-
-// sqlName returns the name, with a suffix, as SQL writes it.
-func (d definition) sqlName(suffix string) string { return quote.Qualified(d.schema, d.name+suffix) }
-
-// exec runs a statement, so that a definition in Go is checked as one in SQL is.
-func (d definition) exec(sql string) error {
-	node, err := parse(sql)
-	if err == nil {
-		_, err = d.dispatch(node, Statement{Text: sql}, discardedRows{})
-	}
-	return err
-}
-
-func (d definition) putFunction(f *catalog.Function) error {
-	objects := d.env.Catalog
-	if objects.FindFunction([]string{d.schema}, f.Name, f.Args...) != nil {
-		return sqlerr.New(sqlerr.DuplicateFunction, "function %q already exists with same argument types", f.Name)
-	}
-	f.ID, f.Schema = objects.NewID(), d.schema
-	objects.PutFunction(f)
-	return nil
 }

@@ -40,6 +40,11 @@ func (db *Database) RegisterRule(rule rewrite.Rule) error {
 	return nil
 }
 
+// Rules lists the simplification rules: qopt's own, then the registered ones.
+func (db *Database) Rules() []rewrite.Rule {
+	return slices.Concat(rewrite.Rules(), db.extensions.rewriteRules())
+}
+
 // RegisterRestrictionEstimator adds an estimator that an operator can name as its RESTRICT.
 func (db *Database) RegisterRestrictionEstimator(name string, estimate selectivity.EstimatorFunc) error {
 	return db.extensions.registry.AddRestriction(name, estimate)

@@ -3,17 +3,11 @@ package qopt
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/qopt/qopt/catalog"
-	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/internal/ddl"
 	"github.com/qopt/qopt/internal/parser"
-	"github.com/qopt/qopt/internal/vectors"
-	"github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/selectivity"
 	"github.com/qopt/qopt/sqlerr"
 )
 
@@ -115,69 +109,11 @@ func (x *execution) dispatch(node *pg.Node, statement Statement, out RowWriter) 
 	return ddl.Execute(node, options)
 }
 
-func (x *execution) ddlOptions() ddl.Options {
-	options := ddl.Options{
-		Env: x.env, InTransaction: x.InTransaction(), TempSchema: x.tempSchema, CheckFunctionBodies: x.settings.CheckFunctionBodies,
-		Registry: &x.db.extensions.registry, Query: x.queryForDDL, Analyze: x.analyzeTable, Notice: x.notify,
-		Recorded: func(object, feature string) {
-			x.notify("WARNING", fmt.Sprintf("%s is only recorded, since qopt lacks %s", object, feature))
-		},
+// exec runs a statement of qopt's own making as a part of this one.
+func (x *execution) exec(sql string) error {
+	node, err := parse(sql)
+	if err == nil {
+		_, err = x.dispatch(node, Statement{Text: sql}, discardedRows{})
 	}
-	if x.restoring != nil {
-		options.Recorded = x.restoring.add
-	}
-	if at := slices.IndexFunc(x.settings.SearchPath, x.env.Catalog.HasSchema); at >= 0 {
-		options.CreationSchema = x.settings.SearchPath[at]
-	}
-	return options
-}
-
-func (x *execution) analyzeTable(table *catalog.Relation, positions []int) (*catalog.Relation, error) {
-	return selectivity.Analyze(x.env, table, selectivity.AnalyzeOptions{
-		Target: x.settings.StatisticsTarget, Columns: positions, Seed: uint64(x.settings.Seed),
-	})
-}
-
-// queryForDDL runs the query of a CREATE TABLE AS or a REFRESH.
-func (x *execution) queryForDDL(q *querytree.Query, emit func(columns []*datum.Vector, rows int) error) error {
-	return x.newPipeline("", TraceOptions{Analyze: true, Rows: denseRows(emit)}).runTree(q)
-}
-
-// denseRows hands on each batch without the rows that its selection leaves out.
-type denseRows func(columns []*datum.Vector, rows int) error
-
-func (denseRows) WriteColumns([]Column) error { return nil }
-
-func (emit denseRows) WriteRows(batch *Batch) error {
-	columns := make([]*datum.Vector, len(batch.columns))
-	for i, source := range batch.rows.Columns {
-		columns[i] = new(datum.Vector)
-		vectors.Gather(columns[i], source, batch.rows.Rows)
-	}
-	return emit(columns, batch.Len())
-}
-
-func (s *Session) discard(ctx context.Context, target pg.DiscardMode) (string, error) {
-	switch target {
-	case pg.DiscardMode_DISCARD_ALL:
-		if s.transaction != nil {
-			return "", sqlerr.New(sqlerr.ActiveSQLTransaction, "DISCARD ALL cannot run inside a transaction block")
-		}
-		return "DISCARD ALL", s.discardAll()
-	case pg.DiscardMode_DISCARD_TEMP:
-		return "DISCARD TEMP", s.execute(ctx, writes, func(x *execution) error { return ddl.DropTemporary(x.ddlOptions()) })
-	case pg.DiscardMode_DISCARD_SEQUENCES:
-		clear(s.sequenceValues)
-		return "DISCARD SEQUENCES", nil
-	}
-	return "DISCARD PLANS", nil
-}
-
-// discardAll leaves the session as a new connection would be.
-func (s *Session) discardAll() error {
-	err := s.Close()
-	s.settings, s.lasting = s.initial, s.initial
-	clear(s.prepared)
-	clear(s.sequenceValues)
 	return err
 }

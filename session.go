@@ -6,10 +6,13 @@ import (
 	"math/rand/v2"
 	"strings"
 
+	pg "github.com/pganalyze/pg_query_go/v5"
+
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/internal/cardinality"
 	"github.com/qopt/qopt/internal/ddl"
 	"github.com/qopt/qopt/internal/settings"
+	"github.com/qopt/qopt/sqlerr"
 )
 
 // Notice is a message that does not stop a statement.
@@ -44,7 +47,7 @@ type Session struct {
 	statementName string
 	cardinalities *cardinality.File
 	// restoring, while a file loads, collects the objects that are only recorded.
-	restoring *recordedObjects
+	restoring *ddl.RecordedObjects
 }
 
 // NewSession starts a session with the database's default settings.
@@ -64,7 +67,7 @@ func (s *Session) Close() error {
 	if !s.db.Catalog().HasSchema(s.tempSchema) {
 		return nil
 	}
-	return s.execute(context.Background(), writes, func(x *execution) error { return ddl.DropTemporary(x.ddlOptions()) })
+	return s.execute(context.Background(), writes, (*execution).dropTemporary)
 }
 
 // Catalog returns the database as the session sees it, with its uncommitted changes. It must not be changed.
@@ -98,4 +101,29 @@ func (s *Session) notify(severity, message string) {
 	if s.options.Notices != nil && !quiet {
 		s.options.Notices(Notice{severity, message})
 	}
+}
+
+func (s *Session) discard(ctx context.Context, target pg.DiscardMode) (string, error) {
+	switch target {
+	case pg.DiscardMode_DISCARD_ALL:
+		if s.transaction != nil {
+			return "", sqlerr.New(sqlerr.ActiveSQLTransaction, "DISCARD ALL cannot run inside a transaction block")
+		}
+		return "DISCARD ALL", s.discardAll()
+	case pg.DiscardMode_DISCARD_TEMP:
+		return "DISCARD TEMP", s.execute(ctx, writes, (*execution).dropTemporary)
+	case pg.DiscardMode_DISCARD_SEQUENCES:
+		clear(s.sequenceValues)
+		return "DISCARD SEQUENCES", nil
+	}
+	return "DISCARD PLANS", nil
+}
+
+// discardAll leaves the session as a new connection would be.
+func (s *Session) discardAll() error {
+	err := s.Close()
+	s.settings, s.lasting = s.initial, s.initial
+	clear(s.prepared)
+	clear(s.sequenceValues)
+	return err
 }

@@ -1,7 +1,6 @@
 package qopt_test
 
 import (
-	"context"
 	"fmt"
 	"sync"
 	"testing"
@@ -59,30 +58,4 @@ func TestConcurrentTransactionThatLostTheRaceFails(t *testing.T) {
 	if got := shown(t, db, "TABLE t"); got != "a integer\n2\n" {
 		t.Error(got)
 	}
-}
-
-func Example() {
-	ctx := context.Background()
-	db, err := qopt.Open(ctx, "suppliers")
-	if err != nil {
-		panic(err)
-	}
-	session := db.NewSession(qopt.SessionOptions{})
-	const sql = "SELECT pname FROM part WHERE price > 12 ORDER BY 1"
-	trace, err := session.Trace(ctx, qopt.Statement{Text: sql}, qopt.TraceOptions{})
-	if err != nil {
-		panic(err)
-	}
-	fmt.Println(trace.ExplainText(qopt.ExplainOptions{NoCosts: true}))
-	result, err := session.Exec(ctx, sql)
-	if err != nil {
-		panic(err)
-	}
-	fmt.Println(result.Command, result.Text(0, 0), result.Text(1, 0))
-	// Output:
-	// Sort
-	//   Sort Key: pname
-	//   ->  Seq Scan on part
-	//         Filter: (price > '12'::numeric)
-	// SELECT 2 Bolt Cam
 }

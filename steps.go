@@ -7,8 +7,8 @@ import (
 
 	"github.com/aymanbagabas/go-udiff"
 
+	"github.com/qopt/qopt/internal/colnames"
 	"github.com/qopt/qopt/internal/guard"
-	"github.com/qopt/qopt/internal/quote"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/querytree/deparse"
 	"github.com/qopt/qopt/rewrite"
@@ -51,14 +51,14 @@ func (t *Trace) branchSQL(stage func(*Branch) *querytree.Query) ([]string, error
 			queries = append(queries, q)
 		}
 	}
-	return t.deparse(queries)
+	return sqlOf(queries, t.Names)
 }
 
-func (t *Trace) deparse(queries []*querytree.Query) (texts []string, err error) {
-	texts = make([]string, len(queries))
-	return texts, guard.Do(func() error {
+func sqlOf(queries []*querytree.Query, names deparse.Options) ([]string, error) {
+	texts := make([]string, len(queries))
+	return texts, guard.Do(func() (err error) {
 		for i, q := range queries {
-			if texts[i], err = deparse.Query(q, t.Names); err != nil {
+			if texts[i], err = deparse.Query(q, names); err != nil {
 				return err
 			}
 		}
@@ -68,7 +68,7 @@ func (t *Trace) deparse(queries []*querytree.Query) (texts []string, err error) 
 
 // Steps returns every rewrite in order. The trace must have been made with TraceOptions.Steps.
 func (t *Trace) Steps() ([]Step, error) {
-	list := &stepList{trace: t}
+	list := &stepList{names: t.Names}
 	list.addAll("rules", t.RuleSteps)
 	for _, b := range t.Branches {
 		for _, derivation := range b.SetOps {
@@ -81,13 +81,13 @@ func (t *Trace) Steps() ([]Step, error) {
 
 // stepList collects steps, and keeps the first error in printing one.
 type stepList struct {
-	trace *Trace
+	names deparse.Options
 	steps []Step
 	err   error
 }
 
 func (l *stepList) sql(queries ...*querytree.Query) string {
-	texts, err := l.trace.deparse(queries)
+	texts, err := sqlOf(queries, l.names)
 	if l.err == nil {
 		l.err = err
 	}
@@ -106,8 +106,7 @@ func (l *stepList) addAll(stage string, steps []rewrite.Step) {
 func (l *stepList) addDerivation(d *setops.Derivation) {
 	var operands []string
 	// An operand is printed alone, but may read the columns of the queries around it.
-	part := stepList{trace: &Trace{Names: l.trace.Names}}
-	part.trace.Names.Column = qualifiedNames(d.Before)
+	part := stepList{names: colnames.Of(d.Before).For(l.names)}
 	for _, operand := range d.Operands {
 		operands = append(operands, fmt.Sprintf("%s = %s", operand.Name, part.sql(operand.Query)))
 	}
@@ -117,44 +116,4 @@ func (l *stepList) addDerivation(d *setops.Derivation) {
 		l.steps = append(l.steps, Step{"setops", step.Name, step.Law, step.Before.String(), step.After.String()})
 	}
 	l.steps = append(l.steps, Step{"setops", "to_union", d.Normal.String(), l.sql(d.Before), l.sql(d.After)})
-}
-
-// qualifiedNames names each column of a statement under its relation's alias.
-func qualifiedNames(q *querytree.Query) func(querytree.ColumnID) string {
-	names := map[querytree.ColumnID]string{}
-	define := func(alias string, columns []querytree.Column) {
-		for _, column := range columns {
-			names[column.ID] = quote.Qualified(alias, column.Name)
-		}
-	}
-	bound := map[querytree.ColumnID]querytree.Expr{}
-	querytree.Visitor{
-		Expr: func(e querytree.Expr) {
-			if link, ok := e.(*querytree.SubLink); ok {
-				for _, binding := range link.Bindings {
-					bound[binding.ID] = binding.Value
-				}
-			}
-		},
-		From: func(item querytree.FromItem) {
-			if entry, ok := item.(*querytree.RangeEntry); ok {
-				define(entry.Alias, entry.Columns)
-			}
-		},
-		Query: func(q *querytree.Query) {
-			if q.Modify != nil {
-				if define(q.Modify.Table.Alias, q.Modify.Table.Columns); q.Modify.OnConflict != nil {
-					define("excluded", q.Modify.OnConflict.Excluded)
-				}
-			}
-		},
-	}.Visit(q)
-	var options deparse.Options
-	options.Column = func(id querytree.ColumnID) string {
-		if value, ok := bound[id]; ok {
-			return deparse.Expr(value, options)
-		}
-		return names[id]
-	}
-	return options.Column
 }

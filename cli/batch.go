@@ -57,11 +57,13 @@ func (f *batchFlags) experimentOf(args []string) (e corpus.Experiment, err error
 			return e, err
 		}
 	}
-	given := f.experiment
+	given, csv := f.experiment, f.load.CSV
 	if given.Repeat < 0 {
 		return e, usagef("--repeat must be positive")
 	}
 	e.Databases, e.Encoding = append(e.Databases, f.sources...), cmp.Or(f.load.Encoding, e.Encoding)
+	e.CSV.Delimiter, e.CSV.Header = cmp.Or(csv.Delimiter, e.CSV.Delimiter), cmp.Or(csv.Header, e.CSV.Header)
+	e.CSV.Decimal, e.CSV.DateOrder = cmp.Or(csv.Decimal, e.CSV.Decimal), cmp.Or(csv.DateOrder, e.CSV.DateOrder)
 	e.Repeat, e.Execute = cmp.Or(given.Repeat, e.Repeat), e.Execute || given.Execute
 	e.Timeout, e.Server = cmp.Or(given.Timeout, e.Timeout), cmp.Or(given.Server, e.Server)
 	for _, setting := range f.settings {
@@ -108,7 +110,7 @@ func (a *app) batch(ctx context.Context, f *batchFlags, args []string) error {
 	if err != nil {
 		return err
 	}
-	options := corpus.RunOptions{Folder: f.folder, Setup: a.setup, CSV: f.load.CSV, Notices: a.printNotice}
+	options := corpus.RunOptions{Folder: f.folder, Setup: a.setup, Notices: a.printNotice}
 	if options.Shard, err = parseShard(f.shard); err != nil {
 		return err
 	}

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,11 +9,11 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
 	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/internal/version"
 )
 
 // Options customize the command.
@@ -106,7 +105,7 @@ func (a *app) rootCommand() *cobra.Command {
 		Example: `  qopt explain --analyze -d suppliers -c "SELECT * FROM london_suppliers"
   qopt render -d suppliers -c "SELECT * FROM london_suppliers" -o query.html
   qopt batch shop`,
-		Version:       version(),
+		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
@@ -135,15 +134,4 @@ func (a *app) action(work func(ctx context.Context, args []string) error) func(*
 		context.AfterFunc(ctx, stop)
 		return work(ctx, args)
 	}
-}
-
-// release is set by the linker in a release archive.
-var release string
-
-func version() string {
-	var module string
-	if info, ok := debug.ReadBuildInfo(); ok {
-		module = info.Main.Version
-	}
-	return cmp.Or(release, module, "(devel)")
 }

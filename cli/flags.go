@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qopt/qopt"
-	"github.com/qopt/qopt/internal/textfile"
 )
 
 // usageError is a wrong command line.
@@ -88,7 +86,7 @@ func addCSVFlags(command *cobra.Command, options *qopt.CSVOptions) {
 		if len(value) != 1 {
 			return errors.New("use one ASCII character, or tab")
 		}
-		options.Delimiter = value[0]
+		options.Delimiter = value
 		return nil
 	})
 }
@@ -108,59 +106,4 @@ func unquoted(value string) string {
 		return strings.ReplaceAll(value[1:len(value)-1], "''", "'")
 	}
 	return value
-}
-
-func applySettings(session *qopt.Session, settings []string) error {
-	for _, setting := range settings {
-		name, value, err := splitSetting(setting)
-		if err != nil {
-			return err
-		}
-		if err := session.Set(name, value); err != nil {
-			return asUsage(err)
-		}
-	}
-	return nil
-}
-
-// openDatabase loads the sources. It first tries the settings, so that a typing error costs no load.
-func (a *app) openDatabase(ctx context.Context, f *databaseFlags) (*qopt.Database, error) {
-	db := qopt.New()
-	if a.setup != nil {
-		if err := a.setup(db); err != nil {
-			return nil, err
-		}
-	}
-	if err := applySettings(db.NewSession(qopt.SessionOptions{}), f.settings); err != nil {
-		return nil, err
-	}
-	if f.load.Encoding != "" {
-		if err := textfile.CheckEncoding(f.load.Encoding); err != nil {
-			return nil, asUsage(err)
-		}
-	}
-	return db, a.load(ctx, db, f.sources, f.load)
-}
-
-func (a *app) load(ctx context.Context, db *qopt.Database, sources []string, options qopt.LoadOptions) error {
-	options.Notices = a.printNotice
-	for _, source := range sources {
-		if err := db.Load(ctx, source, options); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (a *app) newSession(db *qopt.Database, settings []string) (*qopt.Session, error) {
-	session := db.NewSession(qopt.SessionOptions{Notices: a.printNotice})
-	return session, applySettings(session, settings)
-}
-
-func (a *app) openSession(ctx context.Context, f *databaseFlags) (*qopt.Session, error) {
-	db, err := a.openDatabase(ctx, f)
-	if err != nil {
-		return nil, err
-	}
-	return a.newSession(db, f.settings)
 }

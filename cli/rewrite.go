@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qopt/qopt"
-	"github.com/qopt/qopt/rewrite"
 )
 
 // rewritten is what rewriting made of a statement, in the form of --format json.
@@ -67,8 +66,12 @@ func (a *app) rewriteCommand() *cobra.Command {
 }
 
 func (a *app) listRules() error {
+	db, err := a.newDatabase()
+	if err != nil {
+		return err
+	}
 	columns := tabwriter.NewWriter(a.out, 0, 0, 2, ' ', 0)
-	for _, rule := range rewrite.Rules() {
+	for _, rule := range db.Rules() {
 		fmt.Fprintf(columns, "%s\t%s\n", rule.Name, rule.Summary)
 	}
 	return columns.Flush()

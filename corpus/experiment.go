@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/internal/pgclient"
 	"github.com/qopt/qopt/internal/samples"
 	"github.com/qopt/qopt/internal/textfile"
@@ -21,10 +22,14 @@ const formatVersion = 1
 
 // Experiment says what is measured. As JSON, with "version": 1, it is an experiment file.
 type Experiment struct {
-	// Corpus is what [Load] takes, and Databases what qopt.Database.Load does.
-	Corpus    []string `json:"corpus"`
-	Databases []string `json:"databases,omitempty"`
-	Encoding  string   `json:"encoding,omitempty"`
+	// Corpus names the queries. Each name is a .sql file, a folder with one query a file, a file of lines
+	// "count||SQL", the built-in "shop", or a generated family SHAPE:SIZES[:SEED[:COUNT]], such as "chain:4-12"
+	// or "tree:30,100:7:5". The shapes are chain, cycle, star, clique, snowflake and tree.
+	Corpus []string `json:"corpus"`
+	// Databases are loaded in order by [qopt.Database.Load]. CSV applies to them, and Encoding to the corpus too.
+	Databases []string        `json:"databases,omitempty"`
+	Encoding  string          `json:"encoding,omitempty"`
+	CSV       qopt.CSVOptions `json:"csv,omitzero"`
 	// Settings hold throughout. Every combination of Vary's values is a configuration, and the first the baseline.
 	Settings []Setting   `json:"settings,omitempty"`
 	Vary     []Variation `json:"vary,omitempty"`

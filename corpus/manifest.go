@@ -9,12 +9,13 @@ import (
 	"os"
 	"regexp"
 	"runtime"
-	"runtime/debug"
 	"time"
 
+	"github.com/qopt/qopt/internal/csvtable"
 	"github.com/qopt/qopt/internal/pgclient"
 	"github.com/qopt/qopt/internal/samples"
 	"github.com/qopt/qopt/internal/textfile"
+	"github.com/qopt/qopt/internal/version"
 )
 
 // Manifest is manifest.json: what a folder's records were measured on.
@@ -61,18 +62,10 @@ type Environment struct {
 }
 
 func currentEnvironment() Environment {
-	e := Environment{
-		Started: time.Now().UTC().Truncate(time.Second), Go: runtime.Version(), System: runtime.GOOS + "/" + runtime.GOARCH,
+	return Environment{
+		Started: time.Now().UTC().Truncate(time.Second), Qopt: version.String(), Go: runtime.Version(), System: runtime.GOOS + "/" + runtime.GOARCH,
 		CPU: systemFact("/proc/cpuinfo", "model name"), Cores: runtime.GOMAXPROCS(0), Memory: systemFact("/proc/meminfo", "MemTotal"),
 	}
-	if info, ok := debug.ReadBuildInfo(); ok {
-		for _, module := range append(info.Deps, &info.Main) {
-			if module.Path == "github.com/qopt/qopt" {
-				e.Qopt = module.Version
-			}
-		}
-	}
-	return e
 }
 
 func systemFact(path, name string) string {
@@ -89,7 +82,7 @@ func digestOf(value any) string {
 }
 
 // identify digests the inputs, and with them the experiment. Paths do not count, so a folder may move.
-func identify(e Experiment, queries []Query) (identity string, inputs []Input, err error) {
+func identify(e Experiment, queries []query) (identity string, inputs []Input, err error) {
 	var texts []string
 	for _, q := range queries {
 		for _, statement := range q.Setup {
@@ -113,11 +106,11 @@ func digestSource(source string) (string, error) {
 	if samples.IsName(source) || pgclient.IsURL(source) {
 		return digestOf(source), nil
 	}
-	paths := []string{source}
-	if info, err := os.Stat(source); err == nil && info.IsDir() {
-		if paths, err = textfile.List(source, ".csv", ".tsv", ".gz"); err != nil {
-			return "", err
-		}
+	paths, err := csvtable.Files(source)
+	if err != nil {
+		return "", err
+	} else if len(paths) == 0 {
+		paths = []string{source}
 	}
 	hash := sha256.New()
 	for _, path := range paths {

@@ -15,7 +15,7 @@ import (
 // measurer makes the records of one query.
 type measurer struct {
 	*runner
-	query Query
+	query query
 	// trueCosts keeps costs under true cardinalities by settings and SQL. One that could not be had is 0.
 	trueCosts map[string]float64
 }
@@ -43,7 +43,7 @@ func (m *measurer) measure(ctx context.Context, record Record) Record {
 		record.Status, record.Error = Failed, fmt.Sprint(failure.Code, ": ", failure.Message)
 	}
 	if record.Execution != nil && trace != nil {
-		record.TrueCostRatio = m.trueCostRatio(ctx, record.Configuration, trace)
+		record.Execution.TrueCostRatio = m.trueCostRatio(ctx, record.Configuration, trace)
 	} else if err != nil && m.Execute && m.server == nil {
 		// The plan that failed is of interest too, if there is one.
 		_ = m.under(ctx, record.Configuration, func() error {
@@ -80,7 +80,7 @@ func (m *measurer) runHere(ctx context.Context, record *Record) (*qopt.Trace, er
 		spent += branch.ExecutionTime
 	}
 	record.Planning, record.Execution = planningOf(trace, record.Repetition == 1), result.execution(spent, trace.Command)
-	record.QErrors = qErrorsOf(trace)
+	record.Execution.QErrors = qErrorsOf(trace)
 	return trace, m.checkCount(result)
 }
 

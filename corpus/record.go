@@ -26,8 +26,8 @@ type Record struct {
 	Status     Status `json:"status"`
 	Error      string `json:"error,omitempty"`
 
-	*Planning  `json:"planning,omitempty"`
-	*Execution `json:"execution,omitempty"`
+	Planning  *Planning  `json:"planning,omitempty"`
+	Execution *Execution `json:"execution,omitempty"`
 	// Elapsed is the whole run. After a time-out, the part that is missing would have taken at least this long.
 	Elapsed float64 `json:"elapsed_ms"`
 }

@@ -83,8 +83,8 @@ func (r *Results) Disagreements() []string {
 			continue
 		}
 		if first, seen := digests[record.Query]; !seen {
-			digests[record.Query] = record.Digest
-		} else if first != record.Digest && !slices.Contains(names, record.Query) {
+			digests[record.Query] = record.Execution.Digest
+		} else if first != record.Execution.Digest && !slices.Contains(names, record.Query) {
 			names = append(names, record.Query)
 		}
 	}

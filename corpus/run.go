@@ -23,8 +23,6 @@ type RunOptions struct {
 	Shard  Shard
 	// Setup, if not nil, prepares the database before anything is loaded: a program registers its strategies here.
 	Setup func(*qopt.Database) error
-	// CSV says how to read databases that are CSV files.
-	CSV qopt.CSVOptions
 	// Progress, if not nil, is called before the first run and after each.
 	Progress func(done, total int)
 	// Notices, if not nil, receives the warnings of loading.
@@ -41,15 +39,15 @@ func Run(ctx context.Context, experiment Experiment, options RunOptions) (*Resul
 	if shard := options.Shard; shard != (Shard{}) && (shard.Index < 1 || shard.Index > shard.Count) {
 		return nil, sqlerr.New(sqlerr.InvalidParameterValue, "there is no shard %d of %d", shard.Index, shard.Count)
 	}
-	corpus, err := Load(experiment.Encoding, experiment.Corpus...)
+	corpus, err := readCorpora(experiment.Corpus, experiment.Encoding)
 	if err != nil {
 		return nil, err
 	}
-	if len(experiment.Databases) == 0 && experiment.Server == "" && corpus.Database != "" {
-		experiment.Databases = []string{corpus.Database}
+	if len(experiment.Databases) == 0 && experiment.Server == "" && corpus.database != "" {
+		experiment.Databases = []string{corpus.database}
 	}
 	r := &runner{Experiment: experiment, options: options, db: qopt.New(), configurations: experiment.Configurations()}
-	if err := r.run(ctx, corpus.Queries); err != nil {
+	if err := r.run(ctx, corpus.queries); err != nil {
 		return nil, err
 	}
 	return ReadResults(options.Folder)
@@ -67,7 +65,7 @@ type runner struct {
 	done, total    int
 }
 
-func (r *runner) run(ctx context.Context, queries []Query) (err error) {
+func (r *runner) run(ctx context.Context, queries []query) (err error) {
 	if err := r.checkSettings(ctx); err != nil {
 		return err
 	}
@@ -164,14 +162,14 @@ func (r *runner) load(ctx context.Context) error {
 		sources = append([]string{path}, sources...)
 	}
 	for _, source := range sources {
-		if err := r.db.Load(ctx, source, qopt.LoadOptions{Encoding: r.Encoding, CSV: r.options.CSV, Notices: r.options.Notices}); err != nil {
+		if err := r.db.Load(ctx, source, qopt.LoadOptions{Encoding: r.Encoding, CSV: r.CSV, Notices: r.options.Notices}); err != nil {
 			return err
 		}
 	}
 	return r.startSession()
 }
 
-func (r *runner) runQueries(ctx context.Context, queries []Query) error {
+func (r *runner) runQueries(ctx context.Context, queries []query) error {
 	r.reportProgress()
 	for i, q := range queries {
 		for _, statement := range q.Setup {
@@ -190,7 +188,7 @@ func (r *runner) runQueries(ctx context.Context, queries []Query) error {
 
 // runQuery interleaves the configurations, and starts each round with the next, so that a drift in
 // the machine's speed favours none. Each has one run that is not timed first.
-func (r *runner) runQuery(ctx context.Context, q Query) error {
+func (r *runner) runQuery(ctx context.Context, q query) error {
 	m := &measurer{runner: r, query: q, trueCosts: map[string]float64{}}
 	warm := make([]bool, len(r.configurations))
 	for repetition := 1; repetition <= r.Repeat; repetition++ {

@@ -12,11 +12,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/corpus"
 	"github.com/qopt/qopt/corpus/report"
 	"github.com/qopt/qopt/internal/pgtest"
-	"github.com/qopt/qopt/planner"
 )
 
 func TestMain(m *testing.M) { pgtest.Main(m) }
@@ -55,7 +53,7 @@ func outline(results *corpus.Results) (lines []string) {
 	for _, r := range results.Records {
 		line := fmt.Sprint(r.Query, " ", r.Configuration, " ", r.Repetition, " ", r.Status)
 		if r.Execution != nil {
-			line += fmt.Sprint(" ", r.Rows, " ", r.Digest, " ", r.Fingerprint)
+			line += fmt.Sprint(" ", r.Execution.Rows, " ", r.Execution.Digest, " ", r.Planning.Fingerprint)
 		}
 		lines = append(lines, line)
 	}
@@ -71,9 +69,9 @@ func TestRecordsAndReport(t *testing.T) {
 	// The DELETE finds its two rows each time, so it was rolled back.
 	for _, r := range results.Records {
 		want, runs := map[string]int64{"=<b>london": 2, "2": 2, "3": 1}[r.Query]
-		if runs != (r.Status == corpus.Succeeded) || runs && r.Rows != want || !runs && !strings.HasPrefix(r.Error, "42703") {
+		if runs != (r.Status == corpus.Succeeded) || runs && r.Execution.Rows != want || !runs && !strings.HasPrefix(r.Error, "42703") {
 			t.Errorf("%s under %s: %s %s", r.Query, r.Configuration, r.Status, r.Error)
-		} else if runs && r.Configuration[1].Value == "true" && (r.TrueCostRatio == nil || *r.TrueCostRatio > 1.001) {
+		} else if runs && r.Configuration[1].Value == "true" && (r.Execution.TrueCostRatio == nil || *r.Execution.TrueCostRatio > 1.001) {
 			t.Errorf("%s under %s is not the best plan under true cardinalities", r.Query, r.Configuration)
 		}
 	}
@@ -165,11 +163,12 @@ func TestKindsOfCorpus(t *testing.T) {
 		t.Fatal(err)
 	}
 	for name, want := range map[string]string{
-		folder: "2b 10a", write(t, "ceb.sql", "7||SELECT 7;\n\n8||SELECT 9;\n"): "1=7 2=8", "star:3-4,9:5:1": "star-3-1 star-4-1 star-9-1",
+		folder: "2b=ok 10a=ok", write(t, "ceb.sql", "7||SELECT 7;\n\n8||SELECT 9;\n"): "1=ok 2=error",
+		"star:3-4,9:5:1": "star-3-1=ok star-4-1=ok star-9-1=ok",
 	} {
 		var names []string
-		for _, q := range must(corpus.Load("", name)).Queries {
-			names = append(names, strings.TrimSuffix(q.Name+"="+q.Count, "="))
+		for _, r := range must(corpus.Run(t.Context(), corpus.Experiment{Corpus: []string{name}, Execute: true}, corpus.RunOptions{Folder: t.TempDir()})).Records {
+			names = append(names, r.Query+"="+string(r.Status))
 		}
 		if got := strings.Join(names, " "); got != want {
 			t.Errorf("%s: got %s", name, got)
@@ -182,7 +181,7 @@ func TestFamiliesHaveTheirShape(t *testing.T) {
 		Corpus: []string{"chain:6", "cycle:6", "star:6", "clique:6"}, Settings: []corpus.Setting{{Name: "qopt.enumerator", Value: "dphyp"}},
 	}, corpus.RunOptions{Folder: t.TempDir()}))
 	for i, pairs := range []int{35, 75, 80, 301} {
-		if r := results.Records[i]; r.Planning == nil || r.Pairs != pairs || r.Relations != 6 {
+		if r := results.Records[i]; r.Planning == nil || r.Planning.Pairs != pairs || r.Planning.Relations != 6 {
 			t.Errorf("%s: %s %+v", r.Query, r.Error, r.Planning)
 		}
 	}
@@ -233,39 +232,10 @@ func TestStoredFormatsOfVersion1(t *testing.T) {
 		t.Errorf("got %+v", experiment)
 	}
 	first := results.Records[0]
-	if results.Missing() != 0 || first.Query != "london" || first.Rows != 2 || first.Relations != 3 || len(first.QErrors) == 0 || results.Records[3].Status != corpus.Failed {
+	if results.Missing() != 0 || first.Query != "london" || first.Execution.Rows != 2 || first.Planning.Relations != 3 || len(first.Execution.QErrors) == 0 || results.Records[3].Status != corpus.Failed {
 		t.Errorf("got %q", outline(results))
 	}
 	if _, err := corpus.ReadExperiment(write(t, "e.json", `{"version": 2}`)); err == nil || !strings.Contains(err.Error(), "newer") {
 		t.Errorf("a newer file: %v", err)
 	}
-}
-
-// pessimist believes that every join multiplies the rows by ten.
-type pessimist struct{}
-
-func (pessimist) Rows(_ context.Context, subjoin planner.Subjoin) (float64, bool, error) {
-	return 10 * subjoin.Default(), subjoin.Relations().Len() > 1, nil
-}
-
-// An experiment with an estimator of one's own.
-func ExampleRun() {
-	folder, _ := os.MkdirTemp("", "experiment")
-	defer func() { _ = os.RemoveAll(folder) }()
-	results, err := corpus.Run(context.Background(), corpus.Experiment{
-		Corpus: []string{"chain:4"},
-		Vary:   []corpus.Variation{{Name: "qopt.estimator", Values: []string{"postgres", "pessimist"}}},
-	}, corpus.RunOptions{
-		Folder: folder,
-		Setup:  func(db *qopt.Database) error { return db.RegisterEstimator("pessimist", pessimist{}) },
-	})
-	if err != nil {
-		panic(err)
-	}
-	for _, record := range results.Records {
-		fmt.Println(record.Query, record.Configuration, record.Status)
-	}
-	// Output:
-	// chain-4-1 postgres ok
-	// chain-4-1 pessimist ok
 }

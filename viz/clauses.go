@@ -8,7 +8,6 @@ import (
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/internal/quote"
 	qt "github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/querytree/deparse"
 	"github.com/qopt/qopt/viz/internal/scene"
 )
 
@@ -18,116 +17,6 @@ type clause struct {
 	lines []string
 	// exprs are what the lines show.
 	exprs []qt.Expr
-}
-
-// namer writes a statement's expressions, with each column under its relation's alias and each
-// subquery as a number.
-type namer struct {
-	names   deparse.Options
-	columns map[qt.ColumnID]string
-	// bound has what a query computes for its subqueries, such as an aggregate of its rows.
-	bound map[qt.ColumnID]qt.Expr
-	// read has the columns that some expression reads.
-	read map[qt.ColumnID]bool
-	// sublinks are in the order that they were first written.
-	sublinks []*qt.SubLink
-}
-
-func newNamer(q *qt.Query, names deparse.Options) *namer {
-	n := &namer{names: names, columns: map[qt.ColumnID]string{}, bound: map[qt.ColumnID]qt.Expr{}, read: map[qt.ColumnID]bool{}}
-	n.names.Column = n.column
-	n.names.SubPlan = n.subquery
-	entry := func(item qt.FromItem) {
-		if e, ok := item.(*qt.RangeEntry); ok {
-			if _, combines := e.Source.(*qt.SetOpSource); combines {
-				n.define("", e.Columns)
-			} else {
-				n.define(e.Alias, e.Columns)
-			}
-		}
-	}
-	qt.Visitor{From: entry, Expr: n.see, Query: func(q *qt.Query) {
-		if q.Modify != nil {
-			if entry(q.Modify.Table); q.Modify.OnConflict != nil {
-				n.define("excluded", q.Modify.OnConflict.Excluded)
-			}
-		}
-	}}.Visit(q)
-	return n
-}
-
-func (n *namer) column(id qt.ColumnID) string {
-	if value, ok := n.bound[id]; ok {
-		return n.text(value)
-	}
-	return n.columns[id]
-}
-
-func (n *namer) define(alias string, columns []qt.Column) {
-	for _, column := range columns {
-		if n.columns[column.ID] = quote.Identifier(column.Name); alias != "" {
-			n.columns[column.ID] = quote.Identifier(alias) + "." + n.columns[column.ID]
-		}
-	}
-}
-
-func (n *namer) see(e qt.Expr) {
-	switch e := e.(type) {
-	case *qt.ColumnRef:
-		n.read[e.ID] = true
-	case *qt.SubLink:
-		n.define("subquery", e.Columns)
-		for _, binding := range e.Bindings {
-			n.bound[binding.ID] = binding.Value
-		}
-	}
-}
-
-func (n *namer) number(link *qt.SubLink) int {
-	if at := slices.IndexFunc(n.sublinks, func(other *qt.SubLink) bool { return other.Query == link.Query }); at >= 0 {
-		return at + 1
-	}
-	n.sublinks = append(n.sublinks, link)
-	return len(n.sublinks)
-}
-
-func (n *namer) text(e qt.Expr) string {
-	// A SubPlan is the one node whose text the caller of deparse supplies.
-	return deparse.Expr(qt.Transform(e, func(e qt.Expr) qt.Expr {
-		link, ok := e.(*qt.SubLink)
-		if !ok {
-			return e
-		}
-		return &qt.SubPlan{Kind: link.Kind, Plan: n.number(link), Test: link.Test, Result: link.Result}
-	}), n.names)
-}
-
-func (n *namer) subquery(call *qt.SubPlan) string {
-	name := fmt.Sprint("subquery ", call.Plan)
-	switch call.Kind {
-	case qt.ExistsLink:
-		return "EXISTS (" + name + ")"
-	case qt.AnyLink:
-		return n.quantified(call, "ANY", name)
-	case qt.AllLink:
-		return n.quantified(call, "ALL", name)
-	case qt.RowLink:
-		return "(" + deparse.Expr(call.Test, n.names) + " for the row of " + name + ")"
-	case qt.ArrayLink:
-		return "ARRAY(" + name + ")"
-	}
-	return "(" + name + ")"
-}
-
-// quantified writes x = ANY (subquery) if the test has that form, and otherwise spells the test out.
-func (n *namer) quantified(call *qt.SubPlan, quantifier, name string) string {
-	test, columns := deparse.Expr(call.Test, n.names), n.sublinks[call.Plan-1].Columns
-	if len(columns) == 1 {
-		if left, plain := strings.CutSuffix(test, " "+n.columns[columns[0].ID]); plain {
-			return fmt.Sprintf("(%s %s (%s))", left, quantifier, name)
-		}
-	}
-	return fmt.Sprintf("(%s for %s rows of %s)", test, quantifier, name)
 }
 
 func (c *clause) add(n *namer, before string, e qt.Expr, after string) {
@@ -168,7 +57,7 @@ func (n *namer) targets(q *qt.Query) clause {
 	}
 	for _, target := range q.Visible() {
 		name := quote.Identifier(target.Name)
-		if ref, ok := target.Expr.(*qt.ColumnRef); ok && strings.HasSuffix("."+n.columns[ref.ID], "."+name) || target.Name == "?column?" {
+		if ref, ok := target.Expr.(*qt.ColumnRef); ok && strings.HasSuffix("."+n.Columns[ref.ID], "."+name) || target.Name == "?column?" {
 			c.add(n, "", target.Expr, "")
 		} else {
 			c.add(n, "", target.Expr, " AS "+name)

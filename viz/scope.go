@@ -27,7 +27,7 @@ func (d *treeDrawing) enter(q *qt.Query) {
 			return slices.ContainsFunc(d.scope, func(other scopedEntry) bool { return other.alias == alias })
 		})
 		d.scope = append(d.scope, scopedEntry{e, alias})
-		d.define(alias, e.Columns)
+		d.Define(alias, e.Columns)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/qopt/qopt/internal/colnames"
 	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/querytree/deparse"
 	"github.com/qopt/qopt/setops"
@@ -47,7 +48,7 @@ var inWords = strings.NewReplacer("¬", "NOT ", "∧", "AND", "∨", "OR", "→"
 
 // sql writes a part of a statement, whose outer columns get the names that they have there.
 func (d *derivationDrawing) sql(part, statement *qt.Query) string {
-	text, err := deparse.Query(part, newNamer(statement, d.names).names)
+	text, err := deparse.Query(part, colnames.Of(statement).For(d.names))
 	if err != nil {
 		return "(" + err.Error() + ")"
 	}

@@ -66,7 +66,7 @@ func (s *study) problems() table {
 	for _, r := range s.Records {
 		row := []string{r.Query, r.Configuration.String(), string(r.Status), r.Error}
 		if r.Execution != nil && slices.Contains(disagreeing, r.Query) {
-			row[2], row[3] = "disagrees", r.Digest
+			row[2], row[3] = "disagrees", r.Execution.Digest
 		}
 		if row[3] != "" && !slices.Equal(row, t.Rows[len(t.Rows)-1]) {
 			t.Rows = append(t.Rows, row)

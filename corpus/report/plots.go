@@ -55,7 +55,7 @@ func (s *study) planningBySize(a *arm) plotter.XYs {
 	groups := map[int][]float64{}
 	for _, query := range s.Manifest.Queries {
 		if time, ok := a.value(planningTime, query); ok && a.records[query][0].Planning != nil {
-			size := a.records[query][0].Relations
+			size := a.records[query][0].Planning.Relations
 			groups[size] = append(groups[size], time)
 		}
 	}

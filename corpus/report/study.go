@@ -52,31 +52,31 @@ var (
 		if r.Planning == nil {
 			return r.Elapsed, r.Status == corpus.TimedOut && r.Configuration.String() != corpus.ServerChoice
 		}
-		return r.Time(), true
+		return r.Planning.Time(), true
 	}}
 	estimatedCost = metric{"Estimated cost", "", func(r *corpus.Record) (float64, bool) {
 		if r.Planning == nil {
 			return 0, false
 		}
-		return r.Cost, true
+		return r.Planning.Cost, true
 	}}
 	runTime = metric{"Run time", "ms", func(r *corpus.Record) (float64, bool) {
 		if r.Execution == nil {
 			return r.Elapsed, r.Status == corpus.TimedOut
 		}
-		return r.RunTime, true
+		return r.Execution.RunTime, true
 	}}
 	trueCost = metric{"True cost over the best plan's", "", func(r *corpus.Record) (float64, bool) {
-		if r.Execution == nil || r.TrueCostRatio == nil {
+		if r.Execution == nil || r.Execution.TrueCostRatio == nil {
 			return 0, false
 		}
-		return *r.TrueCostRatio, true
+		return *r.Execution.TrueCostRatio, true
 	}}
 	worstQError = metric{"Largest q-error", "", func(r *corpus.Record) (float64, bool) {
-		if r.Execution == nil || len(r.QErrors) == 0 {
+		if r.Execution == nil || len(r.Execution.QErrors) == 0 {
 			return 0, false
 		}
-		return slices.MaxFunc(r.QErrors, func(a, b corpus.QError) int { return cmp.Compare(a.Factor, b.Factor) }).Factor, true
+		return slices.MaxFunc(r.Execution.QErrors, func(a, b corpus.QError) int { return cmp.Compare(a.Factor, b.Factor) }).Factor, true
 	}}
 )
 

@@ -1,4 +1,4 @@
-package qopt
+package gofunc
 
 import (
 	"fmt"
@@ -12,34 +12,29 @@ import (
 
 // OperatorOptions are the clauses of CREATE OPERATOR.
 type OperatorOptions struct {
-	// Commutator and Negator are operators' names. One that does not exist yet may be registered later.
 	Commutator, Negator string
-	// Restrict and Join name selectivity estimators: PostgreSQL's, such as "eqsel", or registered ones.
-	Restrict, Join string
-	Hashes, Merges bool
+	Restrict, Join      string
+	Hashes, Merges      bool
 }
 
-// RegisterOperator adds an operator for a function of one or two arguments, in that function's schema.
-// The function's name must have no overloads; CREATE OPERATOR can choose among those.
-func (db *Database) RegisterOperator(name, function string, options OperatorOptions) error {
-	return db.define(function, func(d definition) error {
-		var found []*catalog.Function
-		for _, f := range d.env.Catalog.FunctionsNamed(d.name) {
-			if f.Schema == d.schema {
-				found = append(found, f)
-			}
+// CreateOperator adds an operator for the one function that has the definition's name.
+func (d Definition) CreateOperator(name string, options OperatorOptions) error {
+	var found []*catalog.Function
+	for _, f := range d.Catalog.FunctionsNamed(d.Name) {
+		if f.Schema == d.Schema {
+			found = append(found, f)
 		}
-		switch {
-		case len(found) == 0:
-			return sqlerr.New(sqlerr.UndefinedFunction, "function %s does not exist", d.sqlName(""))
-		case len(found) > 1:
-			return sqlerr.New(sqlerr.AmbiguousFunction, "function name %s is not unique", d.sqlName(""))
-		}
-		return d.createOperator(name, found[0], options)
-	})
+	}
+	switch {
+	case len(found) == 0:
+		return sqlerr.New(sqlerr.UndefinedFunction, "function %s does not exist", d.sqlName(""))
+	case len(found) > 1:
+		return sqlerr.New(sqlerr.AmbiguousFunction, "function name %s is not unique", d.sqlName(""))
+	}
+	return d.createOperator(name, found[0], options)
 }
 
-func (d definition) createOperator(name string, f *catalog.Function, options OperatorOptions) error {
+func (d Definition) createOperator(name string, f *catalog.Function, options OperatorOptions) error {
 	if len(f.Args) != 1 && len(f.Args) != 2 {
 		return sqlerr.New(sqlerr.InvalidFunctionDefinition, "the function of an operator must take one or two arguments")
 	}
@@ -48,7 +43,7 @@ func (d definition) createOperator(name string, f *catalog.Function, options Ope
 			return sqlerr.New(sqlerr.InvalidName, "%q is not a valid operator name", symbol)
 		}
 	}
-	schema := quote.Identifier(d.schema)
+	schema := quote.Identifier(d.Schema)
 	clauses := []string{"FUNCTION = " + quote.Qualified(f.Schema, f.Name), "RIGHTARG = " + qualifiedType(f.Args[len(f.Args)-1])}
 	add := func(wanted bool, clause string) {
 		if wanted {
@@ -62,7 +57,7 @@ func (d definition) createOperator(name string, f *catalog.Function, options Ope
 	add(options.Join != "", "JOIN = "+quote.Identifier(options.Join))
 	add(options.Hashes, "HASHES")
 	add(options.Merges, "MERGES")
-	return d.exec(fmt.Sprintf("CREATE OPERATOR %s.%s (%s)", schema, name, strings.Join(clauses, ", ")))
+	return d.Exec(fmt.Sprintf("CREATE OPERATOR %s.%s (%s)", schema, name, strings.Join(clauses, ", ")))
 }
 
 func qualifiedType(t *datum.Type) string {

@@ -21,15 +21,15 @@ import (
 	"github.com/qopt/qopt/sqlerr"
 )
 
-// Corpus is a list of queries.
-type Corpus struct {
-	Queries []Query
-	// Database is the source to load if the experiment names none, or "".
-	Database string
+// workload is the queries of an experiment's corpora.
+type workload struct {
+	queries []query
+	// database is the source to load if the experiment names none, or "".
+	database string
 }
 
-// Query is a query of a corpus.
-type Query struct {
+// query is a query of a corpus.
+type query struct {
 	// Name is unique in the corpus.
 	Name, SQL string
 	// Setup has the statements without a plan, such as CREATE VIEW or SET, that stand before the query.
@@ -39,24 +39,21 @@ type Query struct {
 	Count string
 }
 
-// Load reads corpora into one. Each is a .sql file, a folder with one query a file, a file of lines
-// "count||SQL", the built-in "shop", or a generated family SHAPE:SIZES[:SEED[:COUNT]], such as
-// "chain:4-12" or "tree:30,100:7:5". The shapes are chain, cycle, star, clique, snowflake and tree.
-func Load(encoding string, names ...string) (*Corpus, error) {
+func readCorpora(names []string, encoding string) (*workload, error) {
 	b := &builder{encoding: encoding, taken: map[string]bool{}}
 	for _, name := range names {
 		if err := b.add(name); err != nil {
 			return nil, err
 		}
 	}
-	if len(b.Queries) == 0 {
+	if len(b.queries) == 0 {
 		return nil, sqlerr.New(sqlerr.InvalidParameterValue, "the corpus has no query")
 	}
-	return &b.Corpus, nil
+	return &b.workload, nil
 }
 
 type builder struct {
-	Corpus
+	workload
 	encoding string
 	setup    []qopt.Statement
 	taken    map[string]bool
@@ -65,7 +62,7 @@ type builder struct {
 
 func (b *builder) add(name string) error {
 	if strings.HasPrefix(name, "shop") && samples.IsName(name) {
-		b.Database = name
+		b.database = name
 		return b.script(strings.NewReader(samples.ShopQueries), name, "")
 	}
 	if isFamily(name) {
@@ -100,7 +97,7 @@ func (b *builder) file(path, queryName string) error {
 		line, err = lines.Line()
 		switch match := countedLine.FindSubmatch(line); {
 		case match != nil:
-			b.addQuery(Query{SQL: string(match[2]), Count: string(match[1])})
+			b.addQuery(query{SQL: string(match[2]), Count: string(match[1])})
 			counted = true
 		case counted && len(bytes.TrimSpace(line)) > 0:
 			return lines.Locate(sqlerr.New(sqlerr.SyntaxError, "expected a line of the form count||SQL"), lines.Number())
@@ -134,7 +131,7 @@ func (b *builder) script(in io.Reader, path, queryName string) error {
 			b.setup = append(b.setup, statement)
 			continue
 		}
-		b.addQuery(Query{Name: cmp.Or(statement.Name, queryName), SQL: statement.Text})
+		b.addQuery(query{Name: cmp.Or(statement.Name, queryName), SQL: statement.Text})
 	}
 	return nil
 }
@@ -147,12 +144,12 @@ func firstNode(sql string) any {
 	return nil
 }
 
-func (b *builder) addQuery(q Query) {
-	name := cmp.Or(q.Name, strconv.Itoa(len(b.Queries)+1))
+func (b *builder) addQuery(q query) {
+	name := cmp.Or(q.Name, strconv.Itoa(len(b.queries)+1))
 	q.Name = name
 	for n := 2; b.taken[q.Name]; n++ {
 		q.Name = fmt.Sprint(name, "#", n)
 	}
 	q.Setup, b.setup, b.taken[q.Name] = b.setup, nil, true
-	b.Queries = append(b.Queries, q)
+	b.queries = append(b.queries, q)
 }

@@ -1,0 +1,23 @@
+// Package version tells which qopt a program contains.
+package version
+
+import (
+	"cmp"
+	"runtime/debug"
+)
+
+// release is set by the linker in a release archive.
+var release string
+
+// String returns the release, or else the version of the module that Go recorded, or "(devel)".
+func String() string {
+	var recorded string
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, module := range append(info.Deps, &info.Main) {
+			if module.Path == "github.com/qopt/qopt" {
+				recorded = module.Version
+			}
+		}
+	}
+	return cmp.Or(release, recorded, "(devel)")
+}

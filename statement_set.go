@@ -1,0 +1,97 @@
+package qopt
+
+import (
+	"strconv"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/qopt/qopt/internal/quote"
+	"github.com/qopt/qopt/internal/settings"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+func (x *execution) setStatement(statement *pg.VariableSetStmt) (string, error) {
+	if statement.IsLocal && x.transaction == nil {
+		x.notify("WARNING", "SET LOCAL can only be used in transaction blocks")
+	}
+	switch statement.Kind {
+	case pg.VariableSetKind_VAR_SET_VALUE:
+		value, err := settingText(statement.Name, statement.Args)
+		if err != nil {
+			return "", err
+		}
+		return "SET", x.set(statement.Name, value, statement.IsLocal)
+	case pg.VariableSetKind_VAR_SET_DEFAULT:
+		return "SET", x.reset(statement.Name, statement.IsLocal)
+	case pg.VariableSetKind_VAR_RESET:
+		return "RESET", x.reset(statement.Name, false)
+	case pg.VariableSetKind_VAR_RESET_ALL:
+		x.settings, x.lasting = x.initial, x.initial
+		return "RESET", nil
+	case pg.VariableSetKind_VAR_SET_MULTI:
+		return "SET", x.setTransactionModes(statement)
+	}
+	return "", sqlerr.Unsupported("SET FROM CURRENT")
+}
+
+func (s *Session) reset(name string, local bool) error {
+	// A name that has no initial value is either custom, and becomes empty, or is refused by set.
+	value, _ := s.initial.Get(name)
+	return s.set(name, value, local)
+}
+
+func (s *Session) setTransactionModes(statement *pg.VariableSetStmt) error {
+	switch {
+	case statement.Name == "SESSION CHARACTERISTICS":
+		readOnly := readOnlyMode(statement.Args, s.settings.ReadOnlyByDefault)
+		return s.Set("default_transaction_read_only", strconv.FormatBool(readOnly))
+	case statement.Name != "TRANSACTION":
+		return sqlerr.Unsupported("SET %s", statement.Name)
+	case s.transaction == nil:
+		s.notify("WARNING", "SET TRANSACTION can only be used in transaction blocks")
+	default:
+		s.transaction.readOnly = readOnlyMode(statement.Args, s.transaction.readOnly)
+	}
+	return nil
+}
+
+// settingText spells SET's arguments as the one string that set_config would take.
+func settingText(name string, args []*pg.Node) (string, error) {
+	if len(args) > 1 && !settings.IsList(name) && !strings.EqualFold(name, "datestyle") {
+		return "", sqlerr.New(sqlerr.InvalidParameterValue, "SET %s takes only one argument", name)
+	}
+	items := make([]string, len(args))
+	for i, arg := range args {
+		switch value := arg.GetAConst().GetVal().(type) {
+		case *pg.A_Const_Ival:
+			items[i] = strconv.Itoa(int(value.Ival.Ival))
+		case *pg.A_Const_Fval:
+			items[i] = value.Fval.Fval
+		case *pg.A_Const_Sval:
+			// Each string is one schema, whatever it contains. A list of rules may come in one string.
+			if items[i] = value.Sval.Sval; name == "search_path" {
+				items[i] = quote.Identifier(items[i])
+			}
+		default:
+			return "", sqlerr.Unsupported("SET %s to an interval", name)
+		}
+	}
+	return strings.Join(items, ", "), nil
+}
+
+func (s *Session) show(name string, out RowWriter) error {
+	if name != "all" {
+		value, err := s.settings.Get(name)
+		if err != nil {
+			return err
+		}
+		return writeTexts(out, []string{settings.Spelling(name)}, []string{value})
+	}
+	names, all := settings.Names(), s.Settings()
+	values := make([]string, len(names))
+	for i, name := range names {
+		values[i] = all[name]
+	}
+	return writeTexts(out, []string{"name", "setting"}, names, values)
+}
