@@ -70,7 +70,7 @@ func (r *randomTrial) run() {
 		script := []string{sql}
 		if i%8 == 0 {
 			change, table := r.generator.Change()
-			script, ordered = []string{"BEGIN", change, "TABLE " + table, "ROLLBACK"}, false
+			script, ordered = []string{"BEGIN", change, "TABLE " + table, sql, "ROLLBACK"}, false
 		}
 		if r.compare(script, ordered) {
 			compared++
@@ -143,6 +143,11 @@ var settingChoices = [][]string{
 	{"qopt.setops", "native", "auto"},
 	{"qopt.workers", "1", "3"},
 	{"qopt.cost_model", "cout"},
+	{"qopt.estimator", "postgres", "postgres", "sample", "true"},
+	{"qopt.dpsize_shape", "left_deep"},
+	{"qopt.geqo_crossover", "pmx", "cx", "px", "ox1", "ox2"},
+	{"qopt.search_budget", "3"},
+	{"qopt.max_dnf_terms", "2"},
 	{"join_collapse_limit", "1"},
 	{"from_collapse_limit", "1"},
 	{"constraint_exclusion", "on"},
@@ -151,6 +156,7 @@ var settingChoices = [][]string{
 	{"enable_seqscan", "off"}, {"enable_indexscan", "off"}, {"enable_indexonlyscan", "off"}, {"enable_bitmapscan", "off"},
 	{"enable_nestloop", "off"}, {"enable_mergejoin", "off"}, {"enable_hashjoin", "off"}, {"enable_material", "off"},
 	{"enable_memoize", "off"}, {"enable_sort", "off"}, {"enable_incremental_sort", "off"}, {"enable_hashagg", "off"},
+	{"enable_partition_pruning", "off"},
 }
 
 func (r *randomTrial) settings() []string {

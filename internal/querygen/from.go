@@ -29,14 +29,22 @@ func (g *Generator) fromWhere(outer scope) (string, scope) {
 
 // equality compares a value of each side.
 func (g *Generator) equality(left, right scope) string {
-	k := pick(g, integer, integer, integer, g.anyKind())
-	side := func(s scope) string {
+	k := pick(g, integer, g.anyKind())
+	side := func(s scope, k kind) string {
 		if g.chance(15) {
 			return fmt.Sprintf("coalesce(%s, %s)", g.column(s, k), g.literal(k))
 		}
 		return g.column(s, k)
 	}
-	return side(left) + " = " + side(right)
+	return side(left, k) + " = " + side(right, pick(g, k, k, k, comparableWith(k)))
+}
+
+// comparableWith returns another kind that an operator compares with this one, if there is one.
+func comparableWith(k kind) kind {
+	if other, ok := map[kind]kind{wide: integer, numeric: integer, extreme: numeric, special: float, moment: date, padded: text}[k]; ok {
+		return other
+	}
+	return k
 }
 
 // link is a condition that relates two sides.
@@ -49,7 +57,8 @@ func (g *Generator) link(left, right scope) string {
 	case g.chance(30):
 		return "(" + g.equality(left, right) + " OR " + g.equality(left, right) + ")"
 	}
-	return g.column(left, integer) + pick(g, " < ", " >= ", " <> ", " IS NOT DISTINCT FROM ") + g.column(right, integer)
+	k := g.anyKind()
+	return g.column(left, k) + pick(g, " < ", " >= ", " <> ", " IS NOT DISTINCT FROM ") + g.column(right, k)
 }
 
 // joinTree returns an item of FROM. Its lateral parts may read before.
@@ -90,14 +99,15 @@ func (g *Generator) leaf(outer, before scope) (string, scope) {
 		rows := list(g.between(1, 3), func(int) string { return "(" + listOf(g.values(outer, kinds)) + ")" })
 		return fmt.Sprintf("%s(VALUES %s) %s (%s)", lateral, rows, alias, listOf(result.columns)), result.as(alias)
 	case g.chance(9):
-		call := g.fill(pick(g, "generate_series(1, $i % 4) WITH ORDINALITY", "unnest($a) WITH ORDINALITY", "related($i::int)"), outer, integer, 0)
+		call := g.fill(pick(g, "generate_series(1, $i % 4) WITH ORDINALITY", "unnest($a) WITH ORDINALITY", "related($i::int)",
+			"unnest($a, $a)", "ROWS FROM (generate_series(0, $i % 3), twice($i::int))", "or_zero($i::int) WITH ORDINALITY"), outer, integer, 0)
 		return fmt.Sprintf("%s %s (c1, c2)", call, alias), resultOf(alias, []kind{integer, integer}).as(alias)
 	case g.chance(4):
 		return fmt.Sprintf("%s(SELECT %s) %s (%s)", lateral, listOf(g.values(outer, kinds)), alias, listOf(result.columns)), result.as(alias)
 	case g.chance(5):
 		join := pick(g, "JOIN", "LEFT JOIN", "RIGHT JOIN", "FULL JOIN")
-		merged := relation{alias, []value{{"i", integer}, {"j", integer}}}
-		return fmt.Sprintf("(%s x %s %s y USING (i, j)) %s", pick(g, g.tables...).name, join, pick(g, g.tables...).name, alias), merged.as(alias)
+		merged := relation{alias, []value{{"i", integer}, {traitsOf[g.favourite].column, g.favourite}}}
+		return fmt.Sprintf("(%s one %s %s other USING (%s)) %s", pick(g, g.tables...).name, join, pick(g, g.tables...).name, listOf(merged.columns), alias), merged.as(alias)
 	}
 	r := pick(g, pick(g, g.relations...), pick(g, g.relations...), pick(g, g.tables...))
 	if last := g.relations[len(g.relations)-1]; strings.HasPrefix(last.name, withPrefix) && g.chance(50) {
@@ -106,7 +116,7 @@ func (g *Generator) leaf(outer, before scope) (string, scope) {
 		r, g.usedLarge = relation{largeTable, tableColumns}, true
 	}
 	columns := r.as(alias)
-	if g.chance(4) {
+	if g.chance(4) && !strings.HasPrefix(r.name, withPrefix) {
 		columns = append(columns, value{alias + "::text", text})
 	}
 	return r.name + " " + alias, columns

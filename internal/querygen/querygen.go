@@ -1,7 +1,7 @@
 // Package querygen writes random databases and statements, to compare qopt with PostgreSQL.
 //
 // Each statement has exactly one right answer as a multiset of rows. So a LIMIT follows a total order,
-// nothing can overflow or divide by zero, floats hold small halves, and equal numerics print alike.
+// nothing can overflow or divide by zero, floats that are summed hold small halves, and equal values print alike.
 package querygen
 
 import (
@@ -20,23 +20,14 @@ type Generator struct {
 	budget int
 	// usedLarge is set once the statement reads the one large table.
 	usedLarge bool
+	// favourite is a kind that the statement uses often, so that its values meet each other.
+	favourite kind
+	// nullPercent is the share of NULLs in the tables.
+	nullPercent int
 }
 
 // New returns a generator. Call Schema first.
 func New(seed uint64) *Generator { return &Generator{random: rand.New(rand.NewPCG(seed, 0))} }
-
-// kind is a family of types whose values can stand in for each other.
-type kind int
-
-const (
-	integer kind = iota
-	text
-	numeric
-	float
-	boolean
-	date
-	array
-)
 
 // value is an expression, or a column's name.
 type value struct {
@@ -85,18 +76,6 @@ func (g *Generator) alias() string {
 	return fmt.Sprint("r", g.aliases)
 }
 
-func (g *Generator) anyKind() kind {
-	return pick(g, integer, integer, integer, integer, integer, text, text, numeric, float, boolean, date, array)
-}
-
-func (g *Generator) kinds(most int) []kind {
-	kinds := make([]kind, g.between(1, most))
-	for i := range kinds {
-		kinds[i] = g.anyKind()
-	}
-	return kinds
-}
-
 // list joins count items by commas.
 func list(count int, item func(i int) string) string {
 	items := make([]string, count)
@@ -108,4 +87,9 @@ func list(count int, item func(i int) string) string {
 
 func listOf(values []value) string {
 	return list(len(values), func(i int) string { return values[i].sql })
+}
+
+// named is a select list whose columns are c1, c2 and so on.
+func named(values []value) string {
+	return list(len(values), func(i int) string { return fmt.Sprintf("%s AS c%d", values[i].sql, i+1) })
 }

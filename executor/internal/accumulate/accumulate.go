@@ -7,7 +7,6 @@ import (
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/executor/internal/flow"
-	"github.com/qopt/qopt/internal/eval"
 	"github.com/qopt/qopt/internal/vectors"
 	"github.com/qopt/qopt/querytree"
 )
@@ -143,30 +142,4 @@ func DivisionOf(b *flow.Builder, call *querytree.Aggregate) Division {
 // Absorb adds group g of an accumulator of later rows to groups[g]. The call must not be Undivided.
 func (a *Accumulator) Absorb(later *Accumulator, groups []int32) error {
 	return a.Accumulator.(catalog.Merger).Merge(later.Accumulator, groups)
-}
-
-// Arguments computes a call's inputs for the rows that pass its FILTER.
-type Arguments struct {
-	// Columns and Rows are the result for the latest batch.
-	Columns []*datum.Vector
-	Rows    datum.Selection
-
-	exprs  []eval.Expr
-	filter eval.Filter
-}
-
-// NewArguments compiles inputs and a filter, which may be nil.
-func NewArguments(b *flow.Builder, inputs []querytree.Expr, filter querytree.Expr, layout eval.Layout) *Arguments {
-	return &Arguments{
-		Columns: make([]*datum.Vector, len(inputs)),
-		exprs:   b.CompileAll(inputs, layout), filter: b.Filter(querytree.Conjuncts(filter), layout),
-	}
-}
-
-// Compute evaluates a batch.
-func (a *Arguments) Compute(batch *eval.Batch) (err error) {
-	if a.Rows, err = eval.Apply(a.filter, batch, batch.Rows); len(a.Rows) == 0 || err != nil {
-		return err
-	}
-	return eval.Each(a.exprs, batch, a.Rows, a.Columns)
 }

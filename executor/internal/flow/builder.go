@@ -101,6 +101,9 @@ func (b *Builder) Charge(actual *plan.Actual, since time.Time) {
 type Use struct {
 	// Partial is set if the reader may stop early, and Repeated if it may ask for more than one execution.
 	Partial, Repeated bool
+	// Ahead is set if the reader asks for more rows than it may need. A row that fails must then
+	// do so only after the rows before it have been returned.
+	Ahead bool
 	// Divided is set between a pipeline's end and the scan that it divides.
 	Divided bool
 	// Bound, if not nil, holds during each execution the number of rows after which the reader stops.
@@ -123,12 +126,17 @@ func (b *Builder) SiteOf(node *plan.Node, use Use) Site {
 // Stage builds a node and all below it.
 func (b *Builder) Stage(node *plan.Node, use Use) *Stage {
 	site := b.SiteOf(node, use)
-	return newStage(site, b.Run.Build(site))
+	return NewStage(site, b.Run.Build(site))
 }
 
 // Streamed builds an input that is read only as far as this node is.
 func (s Site) Streamed(input int) *Stage {
-	return s.Stage(s.Node.Inputs[input], Use{Partial: s.Partial, Repeated: s.Repeated, Divided: s.Divided})
+	return s.Stage(s.Node.Inputs[input], Use{Partial: s.Partial, Repeated: s.Repeated, Ahead: s.Ahead, Divided: s.Divided})
+}
+
+// ReadAhead builds an input that is read in batches, though this node may not need them whole.
+func (s Site) ReadAhead(input int) *Stage {
+	return s.Stage(s.Node.Inputs[input], Use{Partial: s.Partial, Repeated: s.Repeated, Ahead: true})
 }
 
 // Relayed is Streamed for a node that passes every row on, so that its reader's bound holds below it too.

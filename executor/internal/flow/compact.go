@@ -19,10 +19,12 @@ type compactor struct {
 	// waiting is a batch that did not fit behind the merged rows.
 	waiting  *eval.Batch
 	finished bool
+	// failure is the error that came after the merged rows, which the reader may never go past.
+	failure error
 }
 
 func (c *compactor) Start() error {
-	c.waiting, c.finished = nil, false
+	c.waiting, c.finished, c.failure = nil, false, nil
 	return c.source.Start()
 }
 
@@ -37,10 +39,10 @@ func (c *compactor) Next(want int) (*eval.Batch, error) {
 		if err == nil {
 			err = c.builder.Check()
 		}
-		if err != nil {
+		if err != nil && !DataError(err) {
 			return nil, err
 		}
-		if c.finished = batch == nil; c.finished {
+		if c.failure, c.finished = err, batch == nil || err != nil; c.finished {
 			break
 		}
 		if len(batch.Rows) >= sparseRows || len(batch.Rows) >= want {
@@ -54,7 +56,7 @@ func (c *compactor) Next(want int) (*eval.Batch, error) {
 		n += len(batch.Rows)
 	}
 	if n == 0 {
-		return nil, nil
+		return nil, c.failure
 	}
 	c.merged.Len, c.merged.Rows = n, vectors.All(n)
 	return &c.merged, nil

@@ -2,10 +2,12 @@ package flow
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/sqlerr"
 )
 
 // operatorExprs returns the expressions that a scan or a join evaluates, apart from Filter and Output.
@@ -97,6 +99,20 @@ func Concurrent(exprs ...querytree.Expr) bool {
 			return e.Method == querytree.Relabel || e.Method == querytree.EachElement
 		}
 		return true
+	})
+}
+
+// DataError reports whether an error is due to the values of some row, and so would not arise without it.
+func DataError(err error) bool {
+	return err != nil && strings.HasPrefix(string(sqlerr.From(err).Code), "22")
+}
+
+// Repeatable reports whether expressions that failed on a batch may be evaluated again, to find the rows at fault.
+func Repeatable(err error, exprs ...querytree.Expr) bool {
+	steady := func(f *catalog.Function) bool { return f.Volatility != catalog.Volatile }
+	return DataError(err) && callsOnly(exprs, steady, func(e querytree.Expr) bool {
+		_, keepsState := e.(*querytree.SubPlan)
+		return !keepsState
 	})
 }
 

@@ -22,13 +22,16 @@ type Stage struct {
 	pace     Pace
 
 	started, finished, yielded bool
-	input                      *eval.Batch
+	// stepping is set once a batch has failed and its rows are being tried one by one.
+	stepping bool
+	input    *eval.Batch
 	// Of the operator's last batch, unfiltered has the rows still to test and ready those still to return.
 	unfiltered, ready datum.Selection
 	out               eval.Batch
 }
 
-func newStage(site Site, source Source) *Stage {
+// NewStage puts a node's Filter and Output after its operator.
+func NewStage(site Site, source Source) *Stage {
 	n := len(site.Node.Output)
 	s := &Stage{
 		Layout: make(eval.Layout, n), Types: make([]*datum.Type, n), Actual: site.Actual,
@@ -65,7 +68,7 @@ func (s *Stage) Next(want int) (*eval.Batch, error) {
 }
 
 func (s *Stage) start() error {
-	s.started, s.finished, s.yielded, s.unfiltered, s.ready = true, false, false, nil, nil
+	s.started, s.finished, s.yielded, s.stepping, s.unfiltered, s.ready = true, false, false, false, nil, nil
 	s.pace.Reset()
 	if s.site.countsLoops() {
 		s.Actual.Loops++
@@ -87,12 +90,26 @@ func (s *Stage) next(want int) (*eval.Batch, error) {
 			return nil, err
 		}
 	}
+	ready := s.ready
 	s.out.Len, s.out.Rows = s.input.Len, s.take(&s.ready, want)
-	s.Actual.Rows += int64(len(s.out.Rows))
 	if err := eval.Each(s.outputs, s.input, s.out.Rows, s.out.Columns); err != nil {
-		return nil, err
+		if !s.beginStepping(err) {
+			return nil, err
+		}
+		s.ready = ready
+		return s.next(want)
 	}
+	s.Actual.Rows += int64(len(s.out.Rows))
 	return &s.out, nil
+}
+
+// beginStepping reports whether the rows that just failed are to be tried again, one at a time.
+func (s *Stage) beginStepping(err error) bool {
+	if s.stepping || !s.site.Ahead || !Repeatable(err, append(OutputExprs(s.site.Node), s.site.Node.Filter...)...) {
+		return false
+	}
+	s.stepping = true
+	return true
 }
 
 // advance filters up to n more of the operator's rows into ready.
@@ -106,8 +123,12 @@ func (s *Stage) advance(n int) (err error) {
 		}
 		s.unfiltered = s.input.Rows
 	}
+	unfiltered := s.unfiltered
 	rows := s.take(&s.unfiltered, n)
-	s.ready, err = eval.Apply(s.filter, s.input, rows)
+	if s.ready, err = eval.Apply(s.filter, s.input, rows); err != nil && s.beginStepping(err) {
+		s.unfiltered, s.ready = unfiltered, nil
+		return nil
+	}
 	s.pace.Saw(len(rows))
 	s.Actual.RemovedByFilter += int64(len(rows) - len(s.ready))
 	return err
@@ -116,7 +137,7 @@ func (s *Stage) advance(n int) (err error) {
 // take removes up to n rows from a selection. Where volatile calls could observe each other, as nextval
 // and currval do, it takes one, so that they happen row by row.
 func (s *Stage) take(from *datum.Selection, n int) datum.Selection {
-	if s.volatile && s.site.VolatileCalls > 1 {
+	if s.stepping || s.volatile && s.site.VolatileCalls > 1 {
 		n = 1
 	}
 	n = min(n, len(*from))

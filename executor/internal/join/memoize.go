@@ -3,7 +3,6 @@ package join
 import (
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/executor/internal/flow"
-	"github.com/qopt/qopt/executor/internal/hashtable"
 	"github.com/qopt/qopt/executor/internal/scan"
 	"github.com/qopt/qopt/internal/eval"
 	"github.com/qopt/qopt/internal/storage"
@@ -11,36 +10,25 @@ import (
 	"github.com/qopt/qopt/planner/plan"
 )
 
-// memoLocator caches the inner rows for each value of the keys, and fetches only those of new values.
+// memoLocator fetches the inner rows for all new values of the keys in a batch.
 type memoLocator struct {
-	site  flow.Site
-	watch *flow.Watch
-	keys  []eval.Expr
+	memo
+	keys []eval.Expr
 	// fetch appends the inner rows of each outer row in turn, and counts them at that row's position.
 	fetch func(outer *eval.Batch, rows datum.Selection) error
 
-	table *hashtable.Table
-	rows  *flow.Store
-	// The rows of key id are starts[id] to starts[id+1]-1.
-	starts []int
-	budget int64
-
 	counts []int
-	values []*datum.Vector
 	found  datum.Selection
 }
 
 func memoizedInner(join flow.Site, op *plan.Memoize, outer eval.Layout) inner {
-	const largestCache = 256 << 20
 	node := join.Node.Inputs[1]
-	l := &memoLocator{site: join.SiteOf(node, flow.Use{}), budget: largestCache, values: make([]*datum.Vector, len(op.Keys))}
-	if limit := join.Run.MemoryLimit; limit > 0 {
-		l.budget = min(l.budget, limit/8)
-	}
+	l := new(memoLocator)
 	source := node.Inputs[0]
 	if !passesInputOn(node) {
 		source = &plan.Node{Op: &plan.Result{}, Inputs: node.Inputs, Filter: node.Filter, Output: node.Output}
 	}
+	l.memo = newMemo(join, op, flow.Use{}, flow.OutputTypes(source))
 	l.watch = join.Watch(func() {
 		l.keys = join.CompileAll(op.Keys, outer)
 		if in, batched := indexInner(join.Builder, source, outer); batched {
@@ -49,12 +37,6 @@ func memoizedInner(join flow.Site, op *plan.Memoize, outer eval.Layout) inner {
 			l.fetch = l.byRescanning(source, outer)
 		}
 	})
-	// Keys are told apart unless they are identical, which is right whether or not the plan demands it.
-	types, equalities := make([]*datum.Type, len(op.Keys)), make([]*eval.Equality, len(op.Keys))
-	for i, key := range op.Keys {
-		types[i], equalities[i] = key.Type(), eval.IdentityEquality(key.Type())
-	}
-	l.table, l.rows = hashtable.New(join.Run, types, equalities, join.Node.Inputs[0].Rows), flow.NewStore(flow.OutputTypes(source), l.site.Account())
 	return inner{locator: l, layout: flow.OutputLayout(source), actual: l.site.Actual}
 }
 
@@ -102,16 +84,8 @@ func (l *memoLocator) byRescanning(source *plan.Node, layout eval.Layout) func(*
 }
 
 func (l *memoLocator) open() error {
-	if l.watch.Stale() {
-		l.forget()
-	}
+	l.refresh()
 	return nil
-}
-
-func (l *memoLocator) forget() {
-	l.table.Reset()
-	l.rows.Reset()
-	l.starts = append(l.starts[:0], 0)
 }
 
 func (l *memoLocator) columns() []*datum.Vector { return l.rows.Columns }
@@ -119,13 +93,8 @@ func (l *memoLocator) state() innerState        { return innerState{} }
 
 func (l *memoLocator) locate(outer *eval.Batch, rows datum.Selection, spans []storage.Span, _ int) (scan.Located, error) {
 	defer l.site.Charge(l.site.Actual, l.site.Now())
-	if l.rows.Bytes()+l.table.Bytes() > l.budget {
-		l.forget()
-	}
-	if err := eval.Each(l.keys, outer, rows, l.values); err != nil {
-		return scan.Located{}, err
-	}
-	ids, misses, err := l.table.Insert(l.values, outer.Len, rows)
+	ids, misses, err := l.lookUp(l.keys, outer, rows)
+	end := l.rows.Len
 	if err == nil && len(misses) > 0 {
 		l.counts = vectors.Sized(l.counts, outer.Len)
 		clear(l.counts)
@@ -135,10 +104,11 @@ func (l *memoLocator) locate(outer *eval.Batch, rows datum.Selection, spans []st
 		return scan.Located{}, err
 	}
 	for _, row := range misses {
-		l.starts = append(l.starts, l.starts[len(l.starts)-1]+l.counts[row])
+		l.entries[ids[row]] = storage.Span{From: end, To: end + l.counts[row]}
+		end += l.counts[row]
 	}
 	for _, row := range rows {
-		spans[row] = storage.Span{From: l.starts[ids[row]], To: l.starts[ids[row]+1]}
+		spans[row] = l.entries[ids[row]]
 	}
 	actual := l.site.Actual
 	actual.Loops += int64(len(rows))

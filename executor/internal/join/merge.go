@@ -14,8 +14,8 @@ import (
 
 // Merge builds a merge join. It keeps the inner rows that share a key itself, so it never rewinds its input.
 func Merge(site flow.Site, op *plan.MergeJoin) flow.Source {
-	outer := site.Streamed(0)
-	l := &mergeLocator{input: site.Streamed(1), keys: op.Keys, keepsAll: flow.KeepsInner(op.Kind), pace: site.JoinPace()}
+	outer := site.ReadAhead(0)
+	l := &mergeLocator{input: site.ReadAhead(1), keys: op.Keys, keepsAll: flow.KeepsInner(op.Kind), pace: site.JoinPace()}
 	l.stopsEarly = !kindOf(&op.Join).keepsOuter
 	types := slices.Clone(l.input.Types)
 	for _, key := range op.Keys {

@@ -15,7 +15,12 @@ func NestedLoop(site flow.Site, op *plan.NestedLoop) flow.Source {
 	in, batched := indexInner(site.Builder, node, outer.Layout)
 	switch innerOp := node.Op.(type) {
 	case *plan.Memoize:
-		in, batched = memoizedInner(site, innerOp, outer.Layout), true
+		// Filling entries whole must not do what stopping early would have spared.
+		_, probesIndex := node.Inputs[0].Op.(*plan.IndexScan)
+		readsAll := !site.Partial && !kindOf(&op.Join).firstOnly || op.InnerUnique && probesIndex
+		if batched = readsAll || site.HarmlessNode(node); batched {
+			in = memoizedInner(site, innerOp, outer.Layout)
+		}
 	case *plan.Materialize:
 		// Reading all of it at once must not do what stopping early would have spared.
 		readsAll := !site.Partial && (!kindOf(&op.Join).firstOnly || site.HarmlessNode(node))

@@ -31,7 +31,12 @@ func rescanning(site flow.Site, op *plan.NestedLoop, outer *flow.Stage) flow.Sou
 	r := &rescanner{kind: kindOf(&op.Join), site: site, outer: outer, outerPace: site.JoinPace(), nulls: eval.OneRow()}
 	node := site.Node.Inputs[1]
 	r.params = site.BindColumns(outer.Layout, func() {
-		r.inner = site.Stage(node, flow.Use{Partial: site.Partial || r.firstOnly, Repeated: true})
+		use := flow.Use{Partial: site.Partial || r.firstOnly, Repeated: true, Ahead: site.Ahead}
+		if memoize, ok := node.Op.(*plan.Memoize); ok {
+			r.inner = newLazyMemoize(site, memoize, use, outer.Layout, r.firstOnly && len(op.JoinFilter)+len(node.Filter) == 0)
+		} else {
+			r.inner = site.Stage(node, use)
+		}
 		r.filter = site.Filter(op.JoinFilter, r.inner.Layout)
 	})
 	r.innerPace.Eager = (site.Partial || r.firstOnly) && site.HarmlessNode(node) && flow.Harmless(op.JoinFilter...)

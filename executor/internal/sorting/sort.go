@@ -11,7 +11,8 @@ import (
 // Sort builds a full, a top-N or an incremental sort.
 func Sort(site flow.Site, op *plan.Sort) flow.Source {
 	if op.Presorted > 0 {
-		chunks, input := NewChunks(site, op.Keys[:op.Presorted])
+		input := site.Streamed(0)
+		chunks := NewChunks(site, input, op.Keys[:op.Presorted])
 		sorter := NewSorter(site.Builder, NewKeys(site.Builder, input.Layout, input.Types, op.Keys))
 		return flow.Source{Operator: &incrementalSort{chunks: chunks, sorter: sorter}, Layout: input.Layout}
 	}
@@ -109,7 +110,7 @@ func (s *incrementalSort) Start() error {
 func (s *incrementalSort) Next(want int) (_ *eval.Batch, err error) {
 	store := s.chunks.Store
 	if len(s.unread) == 0 {
-		if err = s.chunks.Next(want); err != nil {
+		if err = s.chunks.Next(want, flow.All); err != nil {
 			return nil, err
 		}
 		if s.unread, err = s.sorter.Sort(store.Columns, store.Len); err != nil {

@@ -132,6 +132,14 @@ func (e *edge) precedes(p *partition, candidate, row int) (bool, error) {
 	return within.Bool() == e.isEnd, err
 }
 
+// mayGrow reports whether rows that follow an open partition could belong to a row's frame.
+func (f *frame) mayGrow(p *partition, row int) bool {
+	if f.mode != querytree.FrameRows || f.end.kind == querytree.UnboundedFollowing {
+		return int(f.end.places[row-p.from]) == p.to
+	}
+	return f.end.kind == querytree.Following && f.end.offset.Int() >= int64(p.to-row)
+}
+
 // extent returns a row's frame before any exclusion.
 func (f *frame) extent(p *partition, row int) span {
 	from := int(f.start.places[row-p.from])

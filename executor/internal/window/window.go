@@ -1,8 +1,13 @@
-// Package window holds the WindowAgg node. Unless it only ranks, it reads whole partitions, a few at a time,
+// Package window holds the WindowAgg node. Unless it only ranks, it reads partitions, a few at a time,
 // and computes each call over a partition into a vector.
+//
+// That is more than a reader may need. So the rows before the first that fails are yielded, and the
+// error is raised only if the reader asks for more.
 package window
 
 import (
+	"cmp"
+	"errors"
 	"slices"
 
 	"github.com/qopt/qopt/datum"
@@ -19,8 +24,9 @@ func Build(site flow.Site, op *plan.WindowAgg) flow.Source {
 	if onlyRanks(op) {
 		return newRanking(site, op)
 	}
-	chunks, input := sorting.NewChunks(site, op.PartitionBy)
-	w := &window{site: site, chunks: chunks, account: site.Run.QuietAccount()}
+	input := site.ReadAhead(0)
+	chunks := sorting.NewChunks(site, input, op.PartitionBy)
+	w := &window{site: site, chunks: chunks, account: site.Run.QuietAccount(), gradual: site.Partial}
 	w.partition = partition{orderBy: sorting.NewKeys(site.Builder, input.Layout, input.Types, op.OrderBy)}
 	w.partition.frame = newFrame(site.Builder, op, input)
 	w.columns = slices.Clone(chunks.Store.Columns)
@@ -28,7 +34,7 @@ func Build(site flow.Site, op *plan.WindowAgg) flow.Source {
 	for _, binding := range op.Calls {
 		c := newCall(site.Builder, binding.Value.(*querytree.WindowCall), &op.Frame, input.Layout)
 		w.calls, w.columns, layout = append(w.calls, c), append(w.columns, &c.out), append(layout, binding.ID)
-		w.framed = w.framed || c.framed
+		w.framed, w.gradual = w.framed || c.framed, w.gradual && flow.Concurrent(c.inputs...)
 	}
 	return flow.Source{Operator: w, Layout: layout}
 }
@@ -38,36 +44,66 @@ type window struct {
 	chunks *sorting.Chunks
 	calls  []*call
 	// framed is set if any call depends on the frame.
-	framed    bool
+	framed bool
+	// gradual is set if a partition may be read in steps, and computed again after each.
+	gradual   bool
 	partition partition
 	account   flow.Account
 
-	// columns are the chunk's, then the calls' results. Rows before position have been yielded.
-	columns  []*datum.Vector
-	position int
-	view     flow.View
+	// columns are the chunk's, then the calls' results. Rows before position have been yielded, and
+	// those before computed can be.
+	columns            []*datum.Vector
+	position, computed int
+	// obstacle is why row computed has no result, and inputFailure why the chunk has no more rows.
+	obstacle, inputFailure error
+	view                   flow.View
 }
+
+// errUnread is the obstacle of a row whose result depends on rows that have not been read.
+var errUnread = errors.New("the partition is not yet whole")
 
 func (w *window) Start() error {
 	w.chunks.Start()
-	w.position = 0
+	w.position, w.computed, w.obstacle, w.inputFailure = 0, 0, nil, nil
 	return w.partition.frame.evaluateOffsets()
 }
 
 func (w *window) Next(want int) (*eval.Batch, error) {
-	store := w.chunks.Store
-	if w.position >= store.Len {
-		if err := w.chunks.Next(want); store.Len == 0 || err != nil {
+	for w.position >= w.computed {
+		if w.obstacle != nil && !errors.Is(w.obstacle, errUnread) {
+			return nil, w.obstacle
+		}
+		if err := w.read(want); err != nil || w.chunks.Store.Len == 0 {
+			return nil, cmp.Or(err, w.inputFailure)
+		}
+		if err := w.compute(w.chunks.Store); err != nil {
 			return nil, err
 		}
-		if err := w.compute(store); err != nil {
-			return nil, err
-		}
-		w.position = 0
 	}
-	batch := w.view.Slice(w.columns, w.position, store.Len)
+	batch := w.view.Slice(w.columns, w.position, w.computed)
 	w.position += batch.Len
 	return batch, nil
+}
+
+// read takes the next chunk or, if the last partition is open, at least doubles this one.
+func (w *window) read(want int) (err error) {
+	enough := flow.All
+	switch {
+	case w.inputFailure != nil:
+		return w.inputFailure
+	case w.chunks.Open:
+		enough = 2 * w.chunks.Store.Len
+		err = w.chunks.Extend(w.chunks.Store.Len, enough)
+	default:
+		if w.position = 0; w.gradual && want < vectors.BatchSize {
+			enough = want + 1
+		}
+		err = w.chunks.Next(want, enough)
+	}
+	if flow.DataError(err) {
+		w.inputFailure, err = err, nil
+	}
+	return err
 }
 
 func (w *window) compute(store *flow.Store) error {
@@ -80,63 +116,23 @@ func (w *window) compute(store *flow.Store) error {
 			return err
 		}
 	}
-	w.chunks.Starts = append(w.chunks.Starts, int32(store.Len))
-	p, starts := &w.partition, w.chunks.Starts
-	for i := range len(starts) - 1 {
-		p.reset(store.Columns, int(starts[i]), int(starts[i+1]))
+	w.computed, w.obstacle = store.Len, nil
+	p, starts := &w.partition, append(w.chunks.Starts, int32(store.Len))
+	for i := 0; i+1 < len(starts) && w.obstacle == nil; i++ {
+		p.reset(store.Columns, int(starts[i]), int(starts[i+1]), w.chunks.Open && i+2 == len(starts))
 		if w.framed {
 			if err := p.frame.locate(p); err != nil {
 				return err
 			}
 		}
 		for _, c := range w.calls {
-			if err := c.compute(p); err != nil {
-				return err
+			if row, err := c.compute(p, min(p.to, w.computed)); err != nil {
+				w.computed, w.obstacle = row, err
 			}
 		}
 	}
+	if w.obstacle != nil && !errors.Is(w.obstacle, errUnread) && !flow.DataError(w.obstacle) {
+		return w.obstacle
+	}
 	return w.site.Check()
-}
-
-// partition is rows from to to-1 of a chunk.
-type partition struct {
-	orderBy sorting.Keys
-	frame   *frame
-
-	columns  []*datum.Vector
-	from, to int
-	// peerStarts has the first row of each group of peers, and then to. It is computed on demand.
-	peerStarts []int
-	peerGroups []int32
-}
-
-func (p *partition) reset(columns []*datum.Vector, from, to int) {
-	p.columns, p.from, p.to, p.peerStarts = columns, from, to, p.peerStarts[:0]
-}
-
-// group returns the number of a row's group of peers.
-func (p *partition) group(row int) int {
-	if len(p.peerStarts) == 0 {
-		p.findPeers()
-	}
-	return int(p.peerGroups[row-p.from])
-}
-
-func (p *partition) findPeers() {
-	p.peerGroups = vectors.Sized(p.peerGroups, p.to-p.from)
-	for row := p.from; row < p.to; row++ {
-		if row == p.from || p.orderBy.Compare(p.columns, int32(row-1), p.columns, int32(row)) != 0 {
-			p.peerStarts = append(p.peerStarts, row)
-		}
-		p.peerGroups[row-p.from] = int32(len(p.peerStarts) - 1)
-	}
-	p.peerStarts = append(p.peerStarts, p.to)
-}
-
-// span is rows from to to-1.
-type span struct{ from, to int }
-
-func (p *partition) peers(row int) span {
-	group := p.group(row)
-	return span{p.peerStarts[group], p.peerStarts[group+1]}
 }
