@@ -87,6 +87,10 @@ func floatParser(t *Type) inputFunc {
 	return func(text string, _ Modifier, _ *Format) (Value, error) {
 		number := trimSpaces(text)
 		f, err := strconv.ParseFloat(number, 8*t.Length)
+		if errors.Is(err, strconv.ErrSyntax) && strings.ContainsAny(number, "xX") {
+			// In C, a hexadecimal number needs no exponent.
+			f, err = strconv.ParseFloat(number+"p0", 8*t.Length)
+		}
 		if unsigned, _ := cutSign(number); err != nil && strings.EqualFold(unsigned, "nan") {
 			return FloatValue(math.NaN()), nil
 		}

@@ -14,6 +14,13 @@ import (
 
 const userTypes = `CREATE TYPE pair AS (n int, s text); CREATE TYPE mood AS ENUM ('sad', 'ok');`
 
+func envWithUserTypes(t *testing.T) *catalog.Env {
+	env := testEnv(t)
+	env.Catalog.PutType(datum.NewComposite("public", "pair", []datum.Field{{Name: "n", Type: datum.Int4}, {Name: "s", Type: datum.Text}}))
+	env.Catalog.PutType(datum.NewEnum("public", "mood", []string{"sad", "ok"}))
+	return env
+}
+
 // namedType reads names such as _int4, numeric(5,2) and interval_day_to_hour.
 func namedType(t *testing.T, c *catalog.Catalog, written string) (*datum.Type, datum.Modifier) {
 	words := regexp.MustCompile(`[^_(,)]+`).FindAllString(written, -1)
@@ -38,9 +45,7 @@ func namedType(t *testing.T, c *catalog.Catalog, written string) (*datum.Type, d
 }
 
 func TestInputAgreesWithPostgreSQL(t *testing.T) {
-	env, ours := testEnv(t), trials{}
-	env.Catalog.PutType(datum.NewComposite("public", "pair", []datum.Field{{Name: "n", Type: datum.Int4}, {Name: "s", Type: datum.Text}}))
-	env.Catalog.PutType(datum.NewEnum("public", "mood", []string{"sad", "ok"}))
+	env, ours := envWithUserTypes(t), trials{}
 	for _, line := range dataLines(t, "testdata/inputs.txt") {
 		names, texts, _ := strings.Cut(line, ": ")
 		for _, name := range strings.Fields(names) {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -154,6 +155,10 @@ var knownDifferences = regexp.MustCompile(strings.Join([]string{
 	`(age|timestamp(tz)?_mi)\(.* \| error 22008 \|`,
 	`to_char\(.*integer, '99V99'.*####`,
 	`width_bucket\(.*1e308.* \| error 22003 \|`,
+	`date_part\('epoch'.*294276`,
+	// PostgreSQL drops the first digit after a month's name, and lets a space follow the e of a numeric.
+	`\d-Jan\d+'::`,
+	`e \d+'::numeric`,
 	// PostgreSQL fails in a step on the way, which qopt does not take.
 	`(date_part|in_range)\(.*5874897.* \| error 22008$`,
 	`to_char\(.*(bigint|'FMrn'|'RN').* \| error (22003|0A000)$`,
@@ -166,7 +171,7 @@ var knownDifferences = regexp.MustCompile(strings.Join([]string{
 }, "|"))
 
 // check runs the queries on a server after some setup, and reports the differences.
-func (ours trials) check(t *testing.T, setup string) {
+func (ours trials) check(t *testing.T, setup string, excused ...*regexp.Regexp) {
 	db := pgtest.New(t)
 	db.Exec(setup + `SET TimeZone = '` + testZone + `'; SET jit = off;
 		CREATE FUNCTION outcome(query text) RETURNS text LANGUAGE plpgsql AS $$
@@ -182,7 +187,11 @@ func (ours trials) check(t *testing.T, setup string) {
 	}
 	list := quote.Literal(datum.Text.Array.Text(datum.ArrayValue(queries), nil))
 	for _, row := range db.Exec(`SELECT q, outcome(q) FROM unnest(` + list + `::text[]) q ORDER BY q`).Rows {
-		if query, theirs := *row[0], *row[1]; ours[query] != theirs && !knownDifferences.MatchString(query+" | "+ours[query]+" | "+theirs) {
+		query, theirs := *row[0], *row[1]
+		known := func(pattern *regexp.Regexp) bool {
+			return pattern.MatchString(query + " | " + ours[query] + " | " + theirs)
+		}
+		if ours[query] != theirs && !known(knownDifferences) && !slices.ContainsFunc(excused, known) {
 			t.Errorf("%s: qopt has %.200s, PostgreSQL %.200s", query, ours[query], theirs)
 		}
 	}

@@ -105,7 +105,7 @@ func (r *intervalReader) read(text string, unit Unit, minutesFirst bool) error {
 	for i := len(tokens) - 1; i >= 0 && err == nil; i-- {
 		switch t := tokens[i]; {
 		case t.text == "ago":
-			ago = true
+			ago, unit = true, NoUnit
 		case t.kind == wordToken:
 			if unit = UnitNamed(t.text); unit == NoUnit || unit == Quarters || unit > Millennia {
 				err = errSyntax
@@ -114,6 +114,8 @@ func (r *intervalReader) read(text string, unit Unit, minutesFirst bool) error {
 			unit, err = Days, r.readClock(t.text, minutesFirst)
 		case strings.Contains(t.text[1:], "-"):
 			unit, err = Months, r.readYearMonth(t.text)
+		case unit == NoUnit:
+			err = errSyntax
 		default:
 			if err = r.readQuantity(t.text, unit); unit == Hours {
 				unit = Days

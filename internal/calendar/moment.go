@@ -52,13 +52,15 @@ func (r *momentReader) state(p part) error {
 }
 
 func (r *momentReader) read(text string) error {
-	tokens, err := tokenize(text, func(word string) bool { return word == "t" || word == "j" || monthNumber(word) > 0 })
+	tokens, err := tokenize(text, isKeyword)
 	for i := 0; i < len(tokens) && err == nil; i++ {
 		label := r.label
 		r.label = ""
 		switch t := tokens[i]; {
 		case label == "j":
 			err = r.readJulian(t.text)
+		case label == "t" && (t.kind == wordToken || t.kind == signedToken || !r.clockOnly && r.seen&dateParts != dateParts):
+			err = errSyntax
 		case t.kind == clockToken:
 			r.parts, err = parseClock(t.text, false)
 			err = cmp.Or(err, r.state(clockPart))
@@ -73,6 +75,9 @@ func (r *momentReader) read(text string) error {
 		default:
 			err = r.readNumber(t.text)
 		}
+	}
+	if r.infinity != 0 && len(tokens) > 1 {
+		return errSyntax
 	}
 	if err != nil || r.infinity != 0 {
 		return err
@@ -91,6 +96,13 @@ func monthNumber(word string) int64 {
 
 var weekdayWords = strings.Fields(`sun sunday mon monday tue tues tuesday wed weds wednesday
 	thu thur thurs thursday fri friday sat saturday`)
+
+var otherWords = strings.Fields("at on t j jd julian am pm ad bc allballs now today tomorrow yesterday epoch infinity")
+
+// isKeyword tells the words that never begin a zone such as EST5.
+func isKeyword(word string) bool {
+	return monthNumber(word) > 0 || slices.Contains(weekdayWords, word) || slices.Contains(otherWords, word)
+}
 
 func (r *momentReader) readWord(word string) error {
 	switch word {
@@ -146,6 +158,7 @@ func (r *momentReader) readSpecial(word string) error {
 		today--
 	case word == "epoch":
 		today, r.hasOffset = Date(1970, 1, 1), true
+		stated |= clockPart | zonePart
 	case word == "infinity":
 		r.infinity = 1
 	case word == "-infinity":
@@ -165,6 +178,9 @@ func (r *momentReader) readJulian(text string) error {
 	whole, fractionText, hasFraction := strings.Cut(text, ".")
 	day, err := parseInteger(whole, 32)
 	r.setDate(day - JulianEpoch)
+	if hasFraction && fractionText == "" {
+		return errSyntax
+	}
 	if hasFraction {
 		fraction, fractionErr := parseFraction(fractionText)
 		r.parts.micros, err = int64(fraction*float64(Day)), cmp.Or(err, fractionErr, r.state(clockPart))
@@ -212,8 +228,11 @@ func (r *momentReader) readJoined(text string, afterDate bool) error {
 		clock, offset, _ := strings.Cut(text, "-")
 		return cmp.Or(r.readCompactClock(clock), r.readOffset("-"+offset))
 	}
-	// A month's name is read first, since it settles what the numbers mean.
+	// A month's name is read first, since it settles what the numbers mean. One in another token does not.
 	var numbers []string
+	namedBefore := r.namedMonth
+	r.namedMonth = false
+	defer func() { r.namedMonth = r.namedMonth || namedBefore }()
 	for text != "" {
 		word, number := span(text, 0, letters), span(text, 0, digits)
 		if word > 0 {

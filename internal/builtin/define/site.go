@@ -1,6 +1,8 @@
 package define
 
 import (
+	"context"
+
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/sqlerr"
@@ -12,6 +14,14 @@ func Format(call *catalog.Call) *datum.Format {
 		return nil
 	}
 	return call.Env.Format
+}
+
+// Context returns the context of the statement at a call site.
+func Context(call *catalog.Call) context.Context {
+	if call.Env == nil || call.Env.Context == nil {
+		return context.Background()
+	}
+	return call.Env.Context
 }
 
 // Constant returns an argument's value if it is a constant that is not NULL.

@@ -7,17 +7,25 @@ import (
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/internal/builtin/define"
+	"github.com/qopt/qopt/internal/regex"
+	"github.com/qopt/qopt/sqlerr"
 )
 
 // request is a call of a regexp_ function, with defaults for the parameters that its overload lacks.
 type request struct {
-	*regex
+	re                *regex.Regex
 	text, replacement string
 	// from is the offset at which to search. Occurrence counts matches from 1, and is 0 for all.
 	from, occurrence int
 	group            int
 	atEnd            bool
+	// matches has the one with the request's number, or all.
+	matches []regex.Match
 }
+
+type source struct{ pattern, flags string }
+
+func compileRegex(s source) (*regex.Regex, error) { return regex.Compile(s.pattern, s.flags) }
 
 // regexFunction describes a function's overloads, which take the string, the pattern and then
 // from required to all of the parameters.
@@ -26,26 +34,35 @@ type regexFunction struct {
 	parameters []string
 	required   int
 	result     string
-	// global allows the flag g.
-	global bool
-	eval   func(q request) datum.Value
+	reach      reach
+	eval       func(q request) datum.Value
 }
+
+// reach is which matches a function looks at.
+type reach uint8
+
+const (
+	oneMatch reach = iota
+	// byFlag is all matches with the flag g, which other functions refuse.
+	byFlag
+	allMatches
+)
 
 func registerRegexFunctions(r *define.Registry) {
 	flags := []string{"flags"}
 	for _, f := range []regexFunction{
-		{"substring", nil, 0, "text", false, func(q request) datum.Value { return q.substring(q.text) }},
-		{"regexp_like", flags, 0, "bool", false, func(q request) datum.Value { return datum.BoolValue(q.plain.MatchString(q.text)) }},
-		{"regexp_match", flags, 0, "_text", false, request.firstGroups},
-		{"regexp_matches", nil, 0, "setof _text rows=1", true, request.allGroups},
-		{"regexp_matches", flags, 1, "setof _text rows=10", true, request.allGroups},
-		{"regexp_count", []string{"start", "flags"}, 0, "int4", false, request.count},
-		{"regexp_instr", []string{"start", "n", "endoption", "flags", "subexpr"}, 0, "int4", false, request.position},
-		{"regexp_substr", []string{"start", "n", "flags", "subexpr"}, 0, "text", false, func(q request) datum.Value { return q.chosen().group(q.text, q.group) }},
-		{"regexp_replace", []string{"replacement", "flags"}, 2, "text", true, request.replace},
-		{"regexp_replace", []string{"replacement", "start", "occurrence", "flags"}, 1, "text", true, request.replace},
-		{"regexp_split_to_array", flags, 0, "_text", false, request.split},
-		{"regexp_split_to_table", flags, 0, "setof text", false, request.split},
+		{"substring", nil, 0, "text", oneMatch, request.substring},
+		{"regexp_like", flags, 0, "bool", oneMatch, func(q request) datum.Value { return datum.BoolValue(len(q.matches) > 0) }},
+		{"regexp_match", flags, 0, "_text", oneMatch, request.firstGroups},
+		{"regexp_matches", nil, 0, "setof _text rows=1", byFlag, request.allGroups},
+		{"regexp_matches", flags, 1, "setof _text rows=10", byFlag, request.allGroups},
+		{"regexp_count", []string{"start", "flags"}, 0, "int4", allMatches, func(q request) datum.Value { return datum.IntValue(int64(len(q.matches))) }},
+		{"regexp_instr", []string{"start", "n", "endoption", "flags", "subexpr"}, 0, "int4", oneMatch, request.position},
+		{"regexp_substr", []string{"start", "n", "flags", "subexpr"}, 0, "text", oneMatch, func(q request) datum.Value { return q.groupOf(q.chosen(), q.group) }},
+		{"regexp_replace", []string{"replacement", "flags"}, 2, "text", byFlag, request.replace},
+		{"regexp_replace", []string{"replacement", "start", "occurrence", "flags"}, 1, "text", byFlag, request.replace},
+		{"regexp_split_to_array", flags, 0, "_text", allMatches, request.split},
+		{"regexp_split_to_table", flags, 0, "setof text", allMatches, request.split},
 	} {
 		signature := f.name + "(text, text"
 		for count := 0; count <= len(f.parameters); count++ {
@@ -65,8 +82,11 @@ func registerRegexFunctions(r *define.Registry) {
 func (f regexFunction) implement() define.Impl {
 	impl := define.PerSite(func(*catalog.Call) define.Impl {
 		compile := define.Memo(compileRegex)
-		return define.Raw(func(_ *catalog.Call, args []datum.Value) (datum.Value, error) {
+		return define.Raw(func(call *catalog.Call, args []datum.Value) (datum.Value, error) {
 			q, err := f.read(args, compile)
+			if err == nil {
+				err = q.search(call)
+			}
 			if err != nil {
 				return datum.Null(), err
 			}
@@ -85,7 +105,7 @@ func (f regexFunction) implement() define.Impl {
 	})
 }
 
-func (f regexFunction) read(args []datum.Value, compile func(source) (*regex, error)) (q request, err error) {
+func (f regexFunction) read(args []datum.Value, compile func(source) (*regex.Regex, error)) (q request, err error) {
 	q.text, q.occurrence = args[0].Text(), -1
 	s := source{pattern: args[1].Text()}
 	for i, arg := range args[2:] {
@@ -110,15 +130,16 @@ func (f regexFunction) read(args []datum.Value, compile func(source) (*regex, er
 		}
 	}
 	switch global := strings.Contains(s.flags, "g"); {
-	case global && !f.global:
+	case global && f.reach != byFlag:
 		return q, define.Invalid(`%s() does not support the "global" option`, f.name)
-	case q.occurrence < 0 && global:
+	case q.occurrence < 0 && global, f.reach == allMatches:
 		q.occurrence = 0
 	case q.occurrence < 0:
 		q.occurrence = 1
 	}
-	if q.regex, err = compile(s); err == nil && q.group == 1 {
-		q.group = min(q.plain.NumSubexp(), 1)
+	s.flags = strings.ReplaceAll(s.flags, "g", "")
+	if q.re, err = compile(s); err == nil && q.group == 1 {
+		q.group = min(q.re.Groups, 1)
 	}
 	return q, err
 }
@@ -133,44 +154,53 @@ func startOffset(text string, position int) int {
 	return len(text) + 1
 }
 
-// wanted lists the match with the request's number, or all.
-func (q request) wanted() (matches []match) {
-	seen := 0
-	for m := range q.all(q.text, q.from) {
-		if seen++; seen == q.occurrence {
-			return []match{m}
-		} else if q.occurrence == 0 {
-			matches = append(matches, m)
-		}
+func (q *request) search(call *catalog.Call) (err error) {
+	if q.matches, err = q.re.Search(define.Context(call), q.text, q.from, q.occurrence); err != nil {
+		return sqlerr.From(err)
 	}
-	return matches
+	q.matches = q.matches[min(max(q.occurrence-1, 0), len(q.matches)):]
+	return nil
 }
 
-func (q request) chosen() match { return append(q.wanted(), nil)[0] }
+func (q request) chosen() regex.Match { return append(q.matches, nil)[0] }
+
+func (q request) groupOf(m regex.Match, n int) datum.Value {
+	if text, took := m.Group(q.text, n); took {
+		return datum.TextValue(text)
+	}
+	return datum.Null()
+}
+
+// groups returns the groups as an array, or the whole match if there are none.
+func (q request) groups(m regex.Match) datum.Value {
+	var values []datum.Value
+	for n := min(1, q.re.Groups); n <= q.re.Groups; n++ {
+		values = append(values, q.groupOf(m, n))
+	}
+	return datum.ArrayValue(values)
+}
+
+// substring returns the first group or, if there are no groups, the match.
+func (q request) substring() datum.Value { return q.groupOf(q.chosen(), min(q.re.Groups, 1)) }
 
 func (q request) firstGroups() datum.Value {
 	if m := q.chosen(); m != nil {
-		return m.groups(q.text)
+		return q.groups(m)
 	}
 	return datum.Null()
 }
 
 func (q request) allGroups() datum.Value {
 	var rows []datum.Value
-	for _, m := range q.wanted() {
-		rows = append(rows, m.groups(q.text))
+	for _, m := range q.matches {
+		rows = append(rows, q.groups(m))
 	}
 	return datum.ArrayValue(rows)
 }
 
-func (q request) count() datum.Value {
-	q.occurrence = 0
-	return datum.IntValue(int64(len(q.wanted())))
-}
-
 func (q request) position() datum.Value {
 	m := q.chosen()
-	if m.group(q.text, q.group).IsNull() {
+	if q.groupOf(m, q.group).IsNull() {
 		return datum.IntValue(0)
 	}
 	offset := m[2*q.group]
@@ -183,7 +213,7 @@ func (q request) position() datum.Value {
 func (q request) replace() datum.Value {
 	var result strings.Builder
 	done := 0
-	for _, m := range q.wanted() {
+	for _, m := range q.matches {
 		result.WriteString(q.text[done:m[0]])
 		done = m[1]
 		for i := 0; i < len(q.replacement); i++ {
@@ -195,7 +225,7 @@ func (q request) replace() datum.Value {
 				i++
 			}
 			if n >= 0 && n <= 9 {
-				result.WriteString(m.group(q.text, n).Text())
+				result.WriteString(q.groupOf(m, n).Text())
 			} else {
 				result.WriteByte(q.replacement[i])
 			}
@@ -208,7 +238,7 @@ func (q request) replace() datum.Value {
 func (q request) split() datum.Value {
 	var fields []datum.Value
 	done := 0
-	for m := range q.all(q.text, 0) {
+	for _, m := range q.matches {
 		if m[1] > done && m[0] < len(q.text) {
 			fields, done = append(fields, datum.TextValue(q.text[done:m[0]])), m[1]
 		}

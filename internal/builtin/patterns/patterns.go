@@ -7,34 +7,67 @@ import (
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/internal/builtin/define"
+	"github.com/qopt/qopt/internal/regex"
 )
 
 // A matcher tests texts against one pattern.
 type matcher func(text string) bool
+
+// tester is a compiled pattern. It has a matcher unless it is a regular expression that needs a search.
+type tester struct {
+	matches matcher
+	re      *regex.Regex
+}
+
+func likeTester(compile func(pattern string) (matcher, error)) func(string) (tester, error) {
+	return func(pattern string) (tester, error) {
+		matches, err := compile(pattern)
+		return tester{matches: matches}, err
+	}
+}
+
+func regexTester(flags string) func(string) (tester, error) {
+	return func(pattern string) (tester, error) {
+		re, err := regex.Compile(pattern, flags)
+		if err != nil {
+			return tester{}, err
+		}
+		return tester{re.Test(), re}, nil
+	}
+}
+
+func (t tester) test(call *catalog.Call, text string) (bool, error) {
+	if t.matches != nil {
+		return t.matches(text), nil
+	}
+	q := request{re: t.re, text: text, occurrence: 1}
+	err := q.search(call)
+	return len(q.matches) > 0, err
+}
 
 // style is a pair of operators: a test of a pattern, and its negation.
 type style struct {
 	operator string
 	// function and negated end the functions' names, and with "sel" the estimators'.
 	function, negated string
-	compile           func(pattern string) (matcher, error)
+	compile           func(pattern string) (tester, error)
 }
 
 // Register enters them.
 func Register(r *define.Registry) {
-	like := style{"~~", "like", "nlike", func(pattern string) (matcher, error) { return compileLike(pattern, false) }}
+	like := style{"~~", "like", "nlike", likeTester(func(pattern string) (matcher, error) { return compileLike(pattern, false) })}
 	styles := []style{
 		like,
-		{"~~*", "iclike", "icnlike", compileILike},
-		{"~", "regexeq", "regexne", regexMatcher("")},
-		{"~*", "icregexeq", "icregexne", regexMatcher("i")},
+		{"~~*", "iclike", "icnlike", likeTester(compileILike)},
+		{"~", "regexeq", "regexne", regexTester("")},
+		{"~*", "icregexeq", "icregexne", regexTester("i")},
 	}
 	for _, s := range styles {
 		for _, t := range []string{"text", "bpchar", "name"} {
 			s.register(r, t, "text")
 		}
 	}
-	byteLike := style{"~~", "like", "nlike", func(pattern string) (matcher, error) { return compileLike(pattern, true) }}
+	byteLike := style{"~~", "like", "nlike", likeTester(func(pattern string) (matcher, error) { return compileLike(pattern, true) })}
 	byteLike.register(r, "bytea", "bytea")
 	for _, t := range []string{"text", "bytea"} {
 		r.Func("like_escape("+t+", "+t+") "+t, define.Try2(likeEscape))
@@ -57,12 +90,16 @@ func (s style) matching(wanted bool) define.Impl {
 	return define.PerSite(func(call *catalog.Call) define.Impl {
 		compile := define.Memo(s.compile)
 		impl := define.Try2(func(text, pattern string) (bool, error) {
-			matches, err := compile(pattern)
-			return err == nil && matches(text) == wanted, err
+			t, err := compile(pattern)
+			if err != nil {
+				return false, err
+			}
+			found, err := t.test(call, text)
+			return found == wanted, err
 		})
 		if pattern, constant := define.Constant(call, 1); constant {
-			if matches, err := compile(pattern.Text()); err == nil {
-				impl.Bind = func(*catalog.Call) catalog.Kernel { return matches.kernel(wanted) }
+			if t, err := compile(pattern.Text()); err == nil && t.matches != nil {
+				impl.Bind = func(*catalog.Call) catalog.Kernel { return t.matches.kernel(wanted) }
 			}
 		}
 		return impl

@@ -12,18 +12,32 @@ import (
 func registerSimilar(r *define.Registry) {
 	r.Func("similar_to_escape(text) text", define.Try1(func(pattern string) (string, error) { return similarToRegex(pattern, `\`) }))
 	r.Func("similar_to_escape(text, text) text", define.Try2(similarToRegex))
-	r.Func("substring(text, text, text) text", define.PerSite(func(*catalog.Call) define.Impl {
+	r.Func("similar_escape(text, text) text called", define.Raw(func(_ *catalog.Call, args []datum.Value) (datum.Value, error) {
+		if args[0].IsNull() {
+			return args[0], nil
+		}
+		escape := `\`
+		if !args[1].IsNull() {
+			escape = args[1].Text()
+		}
+		pattern, err := similarToRegex(args[0].Text(), escape)
+		return datum.TextValue(pattern), err
+	}))
+	r.Func("substring(text, text, text) text", define.PerSite(func(call *catalog.Call) define.Impl {
 		compile := define.Memo(compileRegex)
 		return define.Try3(func(text, pattern, escape string) (datum.Value, error) {
 			pattern, err := similarToRegex(pattern, escape)
 			if err != nil {
 				return datum.Null(), err
 			}
-			re, err := compile(source{pattern: pattern})
+			q := request{text: text, occurrence: 1}
+			if q.re, err = compile(source{pattern: pattern}); err == nil {
+				err = q.search(call)
+			}
 			if err != nil {
 				return datum.Null(), err
 			}
-			return re.substring(text), nil
+			return q.substring(), nil
 		})
 	}))
 }

@@ -3,7 +3,6 @@
 package system
 
 import (
-	"context"
 	"slices"
 	"time"
 
@@ -98,10 +97,7 @@ func setConfig(call *catalog.Call, args []datum.Value) (datum.Value, error) {
 }
 
 func sleep(call *catalog.Call, args []datum.Value) (datum.Value, error) {
-	ctx := call.Env.Context
-	if ctx == nil {
-		ctx = context.Background()
-	}
+	ctx := define.Context(call)
 	const century = 100 * 365 * 86400
 	select {
 	case <-time.After(time.Duration(min(args[0].Float(), century) * float64(time.Second))):

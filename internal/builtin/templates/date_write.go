@@ -93,7 +93,7 @@ func (f fields) write(it dateItem) string {
 	}
 	if isFraction := it.keyword == "MS" || it.keyword == "US" || it.keyword[0] == 'F'; it.unpadded && !isFraction {
 		width = 0
-	} else if n < 0 && !isFraction && it.keyword != "DD" && it.keyword != "DDD" && it.keyword != "WW" {
+	} else if negative := n < 0 || f.clock <= -calendar.Hour && it.keyword[0] == 'H'; negative && !isFraction && it.keyword != "DD" && it.keyword != "DDD" && it.keyword != "WW" {
 		width++
 	}
 	text := fmt.Sprintf("%0*d", width, n)

@@ -37,7 +37,7 @@ func parseNumberTemplate(template string) (*numberTemplate, error) {
 		t.has[it.keyword] = true
 		switch it.keyword {
 		case "S":
-			t.signLast = t.has["."] || t.whole > 0
+			t.signLast = t.has["."] || t.whole > 0 && t.shifted == 0
 		case "0", "9":
 			t.countDigit(it.keyword == "0")
 		}
@@ -131,7 +131,10 @@ func (r *numberReader) read(keyword string) {
 	case "0", "9", ".":
 		r.readDigit()
 	case ",":
-		r.rest = strings.TrimPrefix(r.rest, ",")
+		// With FM, PostgreSQL lets the comma take the place of the next digit.
+		if !r.template.has["FM"] {
+			r.rest = strings.TrimPrefix(r.rest, ",")
+		}
 	case "L":
 		r.skipNoise(1)
 	case "TH":
