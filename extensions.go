@@ -26,10 +26,6 @@ type extensions struct {
 // strategies maps the values of a setting to what makes that strategy for one statement.
 type strategies[T any] map[string]func(*pipeline) T
 
-func (s strategies[T]) check(setting, name string) error {
-	return settings.OneOf(setting, name, slices.Sorted(maps.Keys(s)))
-}
-
 func newExtensions() *extensions {
 	return &extensions{enumerators: builtinEnumerators(), estimators: builtinEstimators(), costModels: builtinCostModels()}
 }
@@ -40,11 +36,20 @@ func (e *extensions) rewriteRules() []rewrite.Rule {
 	return e.rules
 }
 
-// ruleNames lists all simplification rules. The caller holds the mutex.
-func (e *extensions) ruleNames() []string {
-	var names []string
-	for _, rule := range slices.Concat(rewrite.Rules(), e.rules) {
-		names = append(names, rule.Name)
+// choices returns the values of a setting that names a strategy or a rule, or nil for any other.
+// The caller holds the mutex.
+func (e *extensions) choices(setting string) (names []string) {
+	switch setting {
+	case "qopt.enumerator":
+		return slices.Sorted(maps.Keys(e.enumerators))
+	case "qopt.estimator":
+		return slices.Sorted(maps.Keys(e.estimators))
+	case "qopt.cost_model":
+		return slices.Sorted(maps.Keys(e.costModels))
+	case "qopt.disable_rules":
+		for _, rule := range slices.Concat(rewrite.Rules(), e.rules) {
+			names = append(names, rule.Name)
+		}
 	}
 	return names
 }
@@ -53,15 +58,12 @@ func (e *extensions) ruleNames() []string {
 func (e *extensions) checkNames(values *settings.Values) error {
 	e.mutex.RLock()
 	defer e.mutex.RUnlock()
-	problems := []error{
-		e.enumerators.check("qopt.enumerator", values.Enumerator),
-		e.estimators.check("qopt.estimator", values.Estimator),
-		e.costModels.check("qopt.cost_model", values.CostModel),
-	}
+	check := func(setting, name string) error { return settings.OneOf(setting, name, e.choices(setting)) }
+	err := cmp.Or(check("qopt.enumerator", values.Enumerator), check("qopt.estimator", values.Estimator), check("qopt.cost_model", values.CostModel))
 	for _, name := range values.DisabledRules {
-		problems = append(problems, settings.OneOf("qopt.disable_rules", name, e.ruleNames()))
+		err = cmp.Or(err, check("qopt.disable_rules", name))
 	}
-	return cmp.Or(problems...)
+	return err
 }
 
 // joinOptions makes the strategies that the settings name.

@@ -3,7 +3,9 @@ package qopt
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
+	"io/fs"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -117,11 +119,13 @@ func (s *Session) loadSource(ctx context.Context, source string, options LoadOpt
 		return s.loadCSV(ctx, paths, options)
 	}
 	file, err := textfile.Open(source)
-	if err != nil {
+	if errors.Is(err, fs.ErrNotExist) && filepath.Ext(source) == "" {
+		return sqlerr.From(err).WithHint("A database is a file, a folder of CSV files, a postgres:// URL, or the built-in suppliers or shop.")
+	} else if err != nil {
 		return err
 	}
 	defer file.Close()
-	if strings.EqualFold(filepath.Ext(source), ".json") {
+	if strings.HasSuffix(strings.TrimSuffix(strings.ToLower(source), ".gz"), ".json") {
 		return s.loadSnapshot(ctx, file, source)
 	}
 	return s.loadScript(ctx, file, source, options)

@@ -1,10 +1,14 @@
 package qopt_test
 
 import (
+	"bytes"
+	"compress/gzip"
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -142,4 +146,20 @@ func BenchmarkLoad(b *testing.B) {
 	var memory runtime.MemStats
 	runtime.ReadMemStats(&memory)
 	b.ReportMetric(float64(memory.Sys)/(1<<20), "peak-MiB")
+}
+
+func TestSnapshotMayBeGzipped(t *testing.T) {
+	content, err := os.ReadFile("internal/snapshot/testdata/version1.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var packed bytes.Buffer
+	packer, path := gzip.NewWriter(&packed), filepath.Join(t.TempDir(), "server.JSON.gz")
+	_, err = packer.Write(content)
+	if err := errors.Join(err, packer.Close(), os.WriteFile(path, packed.Bytes(), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	if db, err := qopt.Open(t.Context(), path); err != nil || len(slices.Collect(db.Catalog().Relations())) == 0 {
+		t.Errorf("no relations were loaded: %v", err)
+	}
 }

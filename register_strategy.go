@@ -32,7 +32,7 @@ func (db *Database) RegisterRule(rule rewrite.Rule) error {
 	e := db.extensions
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
-	taken := slices.Contains(e.ruleNames(), rule.Name)
+	taken := slices.Contains(e.choices("qopt.disable_rules"), rule.Name)
 	if err := checkStrategy("rule", rule.Name, rule.Query == nil && rule.Expr == nil, taken); err != nil {
 		return err
 	}

@@ -20,6 +20,13 @@ func (s *Session) Settings() map[string]string {
 	return all
 }
 
+// SettingChoices returns the values that a setting takes, registered ones included. It is nil for a number or free text.
+func (s *Session) SettingChoices(name string) []string {
+	s.db.extensions.mutex.RLock()
+	defer s.db.extensions.mutex.RUnlock()
+	return append(settings.Choices(name), s.db.extensions.choices(settings.Spelling(name))...)
+}
+
 func (s *Session) set(name, value string, local bool) error {
 	changed := s.settings
 	if err := changed.Set(name, value); err != nil {

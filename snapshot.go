@@ -6,6 +6,7 @@ import (
 
 	"github.com/qopt/qopt/internal/guard"
 	"github.com/qopt/qopt/internal/snapshot"
+	"github.com/qopt/qopt/internal/textfile"
 	"github.com/qopt/qopt/sqlerr"
 )
 
@@ -45,7 +46,11 @@ func (s *Session) loadServer(ctx context.Context, url string) error {
 }
 
 func (s *Session) loadSnapshot(ctx context.Context, in io.Reader, name string) error {
-	file, err := snapshot.Read(in)
+	lines, err := textfile.NewReader(in, name, "")
+	if err != nil {
+		return err
+	}
+	file, err := snapshot.Read(lines.Text())
 	if err == nil {
 		err = s.install(ctx, file)
 	}

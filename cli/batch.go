@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -14,7 +13,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qopt/qopt/corpus"
-	"github.com/qopt/qopt/corpus/report"
 )
 
 type batchFlags struct {
@@ -38,7 +36,7 @@ func (a *app) batchCommand() *cobra.Command {
   qopt batch tree:10,20,40:1:5 --vary qopt.enumerator=adaptive,geqo,goo -o trees`,
 		Args: cobra.MinimumNArgs(1),
 	}
-	f, flags := &batchFlags{databaseFlags: addDatabaseFlags(command)}, command.Flags()
+	f, flags := &batchFlags{databaseFlags: a.addDatabaseFlags(command)}, command.Flags()
 	flags.StringArrayVar(&f.vary, "vary", nil, "try each value of a setting, as `NAME=A,B` (repeatable; the cross product)")
 	flags.IntVar(&f.experiment.Repeat, "repeat", 0, "time each query `N` times in each configuration (default 1)")
 	flags.BoolVar(&f.experiment.Execute, "execute", false, "also run the plans; changes are rolled back")
@@ -46,7 +44,13 @@ func (a *app) batchCommand() *cobra.Command {
 	flags.StringVar(&f.experiment.Server, "server", "", "plan from the snapshot of the PostgreSQL at this `URL`, and run the plans there, read-only")
 	flags.StringVar(&f.shard, "shard", "", "run only part `I/N` of the queries")
 	flags.StringVarP(&f.folder, "output", "o", "qopt-results", "write to this `FOLDER`")
-	command.RunE = a.action(func(ctx context.Context, args []string) error { return a.batch(ctx, f, args) })
+	complete(command, "vary", a.completeSetting)
+	command.RunE = a.action(func(ctx context.Context, args []string) error {
+		if flags.Changed("repeat") && f.experiment.Repeat < 1 {
+			return usagef("--repeat must be positive")
+		}
+		return a.batch(ctx, f, args)
+	})
 	return command
 }
 
@@ -58,9 +62,6 @@ func (f *batchFlags) experimentOf(args []string) (e corpus.Experiment, err error
 		}
 	}
 	given, csv := f.experiment, f.load.CSV
-	if given.Repeat < 0 {
-		return e, usagef("--repeat must be positive")
-	}
 	e.Databases, e.Encoding = append(e.Databases, f.sources...), cmp.Or(f.load.Encoding, e.Encoding)
 	e.CSV.Delimiter, e.CSV.Header = cmp.Or(csv.Delimiter, e.CSV.Delimiter), cmp.Or(csv.Header, e.CSV.Header)
 	e.CSV.Decimal, e.CSV.DateOrder = cmp.Or(csv.Decimal, e.CSV.Decimal), cmp.Or(csv.DateOrder, e.CSV.DateOrder)
@@ -140,37 +141,4 @@ func (a *app) progressBar() func(done, total int) {
 		}
 		_ = bar.Set(done - resumedAt) // the experiment goes on without a bar
 	}
-}
-
-func (a *app) report(results *corpus.Results, folder string) error {
-	if err := cmp.Or(report.Write(folder, results), report.WriteSummary(a.out, results), a.flush()); err != nil {
-		return err
-	}
-	fmt.Fprintln(a.stderr, "wrote", printable(filepath.Join(folder, "report.html")))
-	if queries := results.Disagreements(); len(queries) > 0 {
-		return fmt.Errorf("the runs disagree on the result of: %s", strings.Join(queries, ", "))
-	}
-	return nil
-}
-
-func (a *app) reportCommand() *cobra.Command {
-	command := &cobra.Command{
-		Use:   "report FOLDER...",
-		Short: "Make an experiment's report again from its stored results, or merge its shards",
-		Example: `  qopt report out
-  qopt report shard-1 shard-2 shard-3 -o merged`,
-		Args: cobra.MinimumNArgs(1),
-	}
-	output := command.Flags().StringP("output", "o", "", "write to this `FOLDER` rather than to the one that is read")
-	command.RunE = a.action(func(_ context.Context, folders []string) error {
-		if *output == "" && len(folders) > 1 {
-			return usagef("merging several folders needs -o")
-		}
-		results, err := corpus.ReadResults(folders...)
-		if err != nil {
-			return err
-		}
-		return a.report(results, cmp.Or(*output, folders[0]))
-	})
-	return command
 }

@@ -25,15 +25,15 @@ func (a *app) cardsCommand() *cobra.Command {
   qopt cards -d dump.sql.gz --format csv queries.sql > counts.csv
   qopt explain -d dump.sql.gz --estimator file --set qopt.cardinality_file=counts.csv queries.sql`,
 	}
-	flags := addQueryFlags(command)
+	flags := a.addQueryFlags(command)
 	format := addChoice(command, "format", "how counts are printed", "table", "csv", "json")
 	command.RunE = a.action(func(ctx context.Context, paths []string) error {
 		session, err := a.openSession(ctx, flags.databaseFlags)
 		if err != nil {
 			return err
 		}
-		flags.jsonErrors = format.value == "json"
-		printCards := a.cardsPrinter(format.value)
+		flags.jsonErrors = *format == "json"
+		printCards := a.cardsPrinter(*format)
 		return a.eachStatement(ctx, flags, paths, func(statement qopt.Statement) error {
 			cards, err := session.Cardinalities(ctx, statement)
 			if errors.Is(err, qopt.ErrNotQuery) {

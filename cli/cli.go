@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/internal/guard"
 	"github.com/qopt/qopt/internal/version"
 )
 
@@ -132,6 +133,6 @@ func (a *app) action(work func(ctx context.Context, args []string) error) func(*
 		ctx, stop := signal.NotifyContext(command.Context(), os.Interrupt)
 		defer stop()
 		context.AfterFunc(ctx, stop)
-		return work(ctx, args)
+		return guard.Do(func() error { return work(ctx, args) })
 	}
 }

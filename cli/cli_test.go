@@ -1,10 +1,13 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"flag"
+	"io"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -52,6 +55,15 @@ func TestOutputsAndExitStatuses(t *testing.T) {
 		{"run --format xml", "", "", "use one of table, csv, json", 2},
 		{"batch shop --vary geqo=on,perhaps", "", "", "requires a Boolean value", 2},
 		{"batch shop --shard 3/2", "", "", "--shard", 2},
+		{"run --set enable_hashjoins=off", "", "", `Perhaps you meant "enable_hashjoin"`, 2},
+		{"run -c SELECT(1) missing.sql", "", "", `could not read "missing.sql"`, 1},
+		{"run suppliers", "", "", "A database goes after -d.", 1},
+		{"run -d supplier", "", "", "the built-in suppliers or shop", 1},
+		{"batch chain", "", "", "a family such as chain:4-8", 1},
+		{"batch shop --repeat 0", "", "", "--repeat must be positive", 2},
+		{"batch shop --vary geqo=on,on", "", "", "values that differ", 2},
+		{"__complete run --setops=", "", "dnf\nnative\nauto\ndnf1998\n:4\n", "Completion ended", 0},
+		{"__complete batch --vary qopt.cost_model=cout,", "", "qopt.cost_model=cout,cout\nqopt.cost_model=cout,postgres\n:4\n", "Completion ended", 0},
 		{"snapshot", "", "", "--help", 2},
 		{"nonsense", "", "", "unknown command", 2},
 	} {
@@ -77,9 +89,44 @@ func TestLostOutputStopsTheQuery(t *testing.T) {
 	for _, format := range []string{"table", "csv"} {
 		var messages strings.Builder
 		args := []string{"run", "--format", format, "-c", "SELECT generate_series(1, 2000000000)"}
-		if status := Run(t.Context(), args, Options{Stdout: fullDisk{}, Stderr: &messages}); status != 1 || !strings.Contains(messages.String(), "no space left") {
+		if status := Run(t.Context(), args, Options{Stdout: fullDisk{}, Stderr: &messages}); status != 1 || messages.String() != "qopt: could not write the output: no space left\n" {
 			t.Errorf("%s: status %d: %s", format, status, &messages)
 		}
+	}
+}
+
+func TestInterruptEndsAWaitForInput(t *testing.T) {
+	ctx, interrupt := context.WithCancel(t.Context())
+	stdin, typing := io.Pipe()
+	defer func() { _ = typing.Close() }()
+	go func() {
+		_, _ = io.WriteString(typing, "SELECT 'unfinished")
+		interrupt()
+	}()
+	var messages strings.Builder
+	if status := Run(ctx, []string{"run"}, Options{Stdin: stdin, Stderr: &messages}); status != 1 || messages.String() != "qopt: interrupted\n" {
+		t.Errorf("status %d: %s", status, &messages)
+	}
+}
+
+func TestHelpListsEachStrategy(t *testing.T) {
+	a := newApp(Options{})
+	for _, name := range []string{"enumerator", "estimator", "setops"} {
+		usage, values := a.runCommand().Flag(name).Usage, a.settingChoices("qopt."+name)
+		if len(values) == 0 || slices.ContainsFunc(values, func(value string) bool { return !strings.Contains(usage, " "+value) }) {
+			t.Errorf("--%s takes %v, but says: %s", name, values, usage)
+		}
+	}
+}
+
+func TestBatchInWhichEveryQueryFails(t *testing.T) {
+	folder := t.TempDir()
+	args := []string{"batch", "../corpus/testdata/v1/queries.sql", "-o", folder}
+	if stdout, stderr, status := runCommand(t, "", args...); status != 1 || !strings.Contains(stdout, `relation "london_suppliers" does not exist`) {
+		t.Errorf("status %d\n%s\n%s", status, stdout, stderr)
+	}
+	if _, stderr, _ := runCommand(t, "", args...); !strings.Contains(stderr, "holds 2 of the 2 runs already") {
+		t.Errorf("the second run says: %s", stderr)
 	}
 }
 
@@ -106,14 +153,15 @@ func TestREADMECommandsRun(t *testing.T) {
 
 func TestFlagsAreAsRecorded(t *testing.T) {
 	var lines []string
-	for _, command := range newApp(Options{}).rootCommand().Commands() {
+	a := newApp(Options{})
+	for _, command := range a.rootCommand().Commands() {
 		if command.Example == "" {
 			t.Errorf("the help of %s has no example", command.Name())
 		}
 		command.Flags().VisitAll(func(f *pflag.Flag) {
 			line := strings.TrimSuffix("qopt "+command.Name()+" --"+f.Name+" -"+f.Shorthand, " -")
 			lines = append(lines, line)
-			if c, ok := f.Value.(*choice); ok {
+			if c, ok := f.Value.(choice); ok {
 				for _, value := range c.values {
 					lines = append(lines, line+" "+value)
 				}
@@ -122,6 +170,11 @@ func TestFlagsAreAsRecorded(t *testing.T) {
 	}
 	for _, name := range settings.Names() {
 		lines = append(lines, "SET "+name)
+		for _, value := range a.settingChoices(name) {
+			if value != "on" && value != "off" {
+				lines = append(lines, "SET "+name+" = "+value)
+			}
+		}
 	}
 	casefile.CheckPromises(t, "testdata/flags.txt", lines, *record)
 }

@@ -14,10 +14,11 @@ import (
 // versusFlags describe a second configuration, as changes to the first.
 type versusFlags struct{ sources, settings []string }
 
-func addVersusFlags(command *cobra.Command) *versusFlags {
+func (a *app) addVersusFlags(command *cobra.Command) *versusFlags {
 	f := new(versusFlags)
 	command.Flags().StringArrayVar(&f.sources, "vs-db", nil, "show beside each plan the one after this `SOURCE` is loaded too (repeatable)")
 	command.Flags().StringArrayVar(&f.settings, "vs-set", nil, "show beside each plan the one with this `NAME=VALUE` set too (repeatable)")
+	complete(command, "vs-set", a.completeSetting)
 	return f
 }
 

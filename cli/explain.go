@@ -12,7 +12,7 @@ import (
 
 type explainFlags struct {
 	*queryFlags
-	format   *choice
+	format   *string
 	trace    qopt.TraceOptions
 	print    qopt.ExplainOptions
 	noTiming bool
@@ -30,7 +30,7 @@ func (a *app) explainCommand() *cobra.Command {
   qopt explain -d snapshot.json --enumerator goo --format sql query.sql
   qopt explain -d shop --vs-set enable_hashjoin=off query.sql`,
 	}
-	f, flags := &explainFlags{queryFlags: addQueryFlags(command), versus: addVersusFlags(command)}, command.Flags()
+	f, flags := &explainFlags{queryFlags: a.addQueryFlags(command), versus: a.addVersusFlags(command)}, command.Flags()
 	f.format = addChoice(command, "format", "how plans are printed; sql and hints make PostgreSQL follow them", "text", "json", "sql", "hints")
 	flags.BoolVar(&f.trace.Analyze, "analyze", false, "also run each plan and print what it did; changes are rolled back")
 	flags.BoolVar(&f.trace.Why, "why", false, "derive each estimate and cost, and list the plans that lost")
@@ -46,7 +46,7 @@ func (a *app) explainCommand() *cobra.Command {
 func (a *app) explain(ctx context.Context, f *explainFlags, paths []string) error {
 	f.trace.Timing = f.trace.Analyze && !f.noTiming
 	f.print.QError, f.print.Summary = f.trace.Analyze, f.print.Summary || f.trace.Analyze
-	if f.versus.given() && f.format.value != "text" {
+	if f.versus.given() && *f.format != "text" {
 		return usagef("--vs-db and --vs-set need --format text")
 	}
 	var h heading
@@ -55,7 +55,7 @@ func (a *app) explain(ctx context.Context, f *explainFlags, paths []string) erro
 		if err != nil {
 			return err
 		}
-		if f.format.value != "json" {
+		if *f.format != "json" {
 			h.print(a.out, statement)
 		}
 		a.printText(text)
@@ -67,12 +67,12 @@ func (f *explainFlags) explanation(first, second *qopt.Trace) (string, error) {
 	switch {
 	case second != nil:
 		return f.versus.comparison(first, second).ExplainText(f.print)
-	case f.format.value == "json":
+	case *f.format == "json":
 		return first.ExplainJSON(f.print), nil
-	case f.format.value == "hints":
+	case *f.format == "hints":
 		export, err := first.HintedSQL()
 		return export.String(), err
-	case f.format.value == "sql":
+	case *f.format == "sql":
 		export, err := first.ForcedSQL()
 		return export.String(), err
 	}

@@ -18,23 +18,27 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 
 // choice is a flag with a fixed set of values.
 type choice struct {
-	value  string
+	value  *string
 	values []string
 }
 
 // addChoice adds a flag whose default is the first of its values.
-func addChoice(command *cobra.Command, name, usage string, values ...string) *choice {
-	c := &choice{values[0], values}
-	command.Flags().Var(c, name, usage)
-	_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)) // the flag is new
-	return c
+func addChoice(command *cobra.Command, name, usage string, values ...string) *string {
+	value := new(values[0])
+	addChoiceVar(command, value, name, usage, values...)
+	return value
 }
 
-func (c *choice) String() string { return c.value }
-func (c *choice) Type() string   { return strings.Join(c.values, "|") }
+func addChoiceVar(command *cobra.Command, value *string, name, usage string, values ...string) {
+	command.Flags().Var(choice{value, values}, name, usage)
+	completeWith(command, name, values...)
+}
 
-func (c *choice) Set(value string) error {
-	if c.value = strings.ToLower(value); !slices.Contains(c.values, c.value) {
+func (c choice) String() string { return *c.value }
+func (c choice) Type() string   { return strings.Join(c.values, "|") }
+
+func (c choice) Set(value string) error {
+	if *c.value = strings.ToLower(value); !slices.Contains(c.values, *c.value) {
 		return fmt.Errorf("use one of %s", strings.Join(c.values, ", "))
 	}
 	return nil
@@ -48,7 +52,7 @@ type databaseFlags struct {
 	settings []string
 }
 
-func addDatabaseFlags(command *cobra.Command) *databaseFlags {
+func (a *app) addDatabaseFlags(command *cobra.Command) *databaseFlags {
 	f, flags := new(databaseFlags), command.Flags()
 	flags.StringArrayVarP(&f.sources, "db", "d", nil,
 		"load a `SOURCE`: suppliers, shop, a script or dump, CSV files, a snapshot or a server's URL (repeatable)")
@@ -58,27 +62,26 @@ func addDatabaseFlags(command *cobra.Command) *databaseFlags {
 		f.settings = append(f.settings, setting)
 		return nil
 	})
-	for _, name := range []string{"enumerator", "estimator", "setops"} {
-		flags.Func(name, "short for --set qopt."+name+"=`NAME`", func(value string) error {
+	for name, usage := range map[string]string{
+		"enumerator": "search join orders by this `NAME`: postgres, dpsize, dphyp, geqo, goo, lindp or adaptive",
+		"estimator":  "estimate sub-joins by this `NAME`: postgres, true, sample or file",
+		"setops":     "treat set operations in this `MODE`: dnf, native, auto or dnf1998",
+	} {
+		flags.Func(name, usage, func(value string) error {
 			f.settings = append(f.settings, "qopt."+name+"="+value)
 			return nil
 		})
+		complete(command, name, a.completeValue("qopt."+name))
 	}
+	complete(command, "db", completeSource)
+	complete(command, "set", a.completeSetting)
 	return f
 }
 
 func addCSVFlags(command *cobra.Command, options *qopt.CSVOptions) {
-	oneOf := func(name, usage string, target *string, values ...string) {
-		command.Flags().Func(name, usage+": `"+strings.Join(values, "|")+"`", func(value string) error {
-			c := choice{values: values}
-			err := c.Set(value)
-			*target = c.value
-			return err
-		})
-	}
-	oneOf("csv-header", "whether CSV files start with a header", &options.Header, "yes", "no")
-	oneOf("csv-decimal", "the decimal mark in CSV files", &options.Decimal, "point", "comma")
-	oneOf("csv-date-order", "how CSV files spell dates such as 01/02/2024", &options.DateOrder, "dmy", "mdy")
+	addChoiceVar(command, &options.Header, "csv-header", "whether CSV files start with a header", "yes", "no")
+	addChoiceVar(command, &options.Decimal, "csv-decimal", "the decimal mark in CSV files", "point", "comma")
+	addChoiceVar(command, &options.DateOrder, "csv-date-order", "how CSV files spell dates such as 01/02/2024", "dmy", "mdy")
 	command.Flags().Func("csv-delimiter", "the `CHARACTER` between the fields of CSV files, or tab", func(value string) error {
 		if value == "tab" || value == `\t` {
 			value = "\t"

@@ -14,7 +14,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/internal/guard"
+	"github.com/qopt/qopt/internal/pgclient"
+	"github.com/qopt/qopt/internal/samples"
 	"github.com/qopt/qopt/internal/textfile"
+	"github.com/qopt/qopt/sqlerr"
 )
 
 // queryFlags are the flags of a command that reads statements.
@@ -26,11 +30,39 @@ type queryFlags struct {
 	jsonErrors bool
 }
 
-func addQueryFlags(command *cobra.Command) *queryFlags {
-	f := &queryFlags{databaseFlags: addDatabaseFlags(command)}
+func (a *app) addQueryFlags(command *cobra.Command) *queryFlags {
+	f := &queryFlags{databaseFlags: a.addDatabaseFlags(command)}
 	command.Flags().StringArrayVarP(&f.commands, "command", "c", nil, "read statements from this `SQL` rather than from files or standard input")
 	command.Flags().BoolVar(&f.keepGoing, "keep-going", false, "go on after a statement fails")
+	command.PreRunE = func(_ *cobra.Command, paths []string) error {
+		if err := checkPaths(paths); err != nil && !f.keepGoing {
+			a.started = true
+			return err
+		}
+		return nil
+	}
 	return f
+}
+
+// checkPaths finds a missing file before a database is loaded and before any statement has run.
+func checkPaths(paths []string) error {
+	for _, path := range paths {
+		if _, err := os.Stat(path); err != nil && path != "-" {
+			return unreadable(path, textfile.FileError(path, err))
+		}
+	}
+	return nil
+}
+
+// unreadable adds a hint if an argument seems to lack its flag.
+func unreadable(path string, err error) error {
+	switch {
+	case samples.IsName(path) || pgclient.IsURL(path):
+		return sqlerr.New(sqlerr.UndefinedFile, `"%s" is not a file of statements`, pgclient.Redact(path)).WithHint("A database goes after -d.")
+	case strings.ContainsAny(path, " \n") && !strings.HasSuffix(strings.ToLower(path), ".sql"):
+		return sqlerr.From(err).WithHint("SQL goes after -c.")
+	}
+	return err
 }
 
 // statementLoop hands the statements of all inputs to a command.
@@ -73,7 +105,10 @@ func (l *statementLoop) typed(ctx context.Context, sql, name string) error {
 
 func (l *statementLoop) path(ctx context.Context, path string) error {
 	if path == "-" {
-		return l.script(ctx, l.stdin, "<stdin>", "")
+		if isTerminal(l.stdin) {
+			fmt.Fprintln(l.stderr, "Reading statements from standard input: Ctrl-D ends it. For line editing, use qopt shell.")
+		}
+		return l.script(ctx, interruptible(ctx, l.stdin), "<stdin>", "")
 	}
 	if info, err := os.Stat(path); err != nil || !info.IsDir() {
 		return l.file(ctx, path, "")
@@ -93,7 +128,7 @@ func (l *statementLoop) path(ctx context.Context, path string) error {
 func (l *statementLoop) file(ctx context.Context, path, queryName string) error {
 	file, err := textfile.Open(path)
 	if err != nil {
-		return l.report(ctx, err)
+		return l.report(ctx, unreadable(path, err))
 	}
 	defer file.Close()
 	return l.script(ctx, file, path, queryName)
@@ -104,9 +139,13 @@ func (l *statementLoop) script(ctx context.Context, in io.Reader, name, queryNam
 	for statement, err := range qopt.Statements(in, qopt.ScriptOptions{Name: name, Encoding: l.flags.load.Encoding, Echo: echo}) {
 		if l.count++; err == nil {
 			statement.Name = cmp.Or(statement.Name, queryName, strconv.Itoa(l.count))
-			err = l.handle(statement)
+			err = guard.Do(func() error { return l.handle(statement) })
 		}
-		if err := cmp.Or(l.flush(), l.report(ctx, err)); err != nil {
+		// If the output is lost, that is also why the statement failed.
+		if err := l.flush(); err != nil {
+			return err
+		}
+		if err := l.report(ctx, err); err != nil {
 			return err
 		}
 	}

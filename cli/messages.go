@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -66,6 +67,10 @@ func (a *app) printNotice(notice qopt.Notice) {
 
 func (a *app) printError(err error) {
 	e, ok := errors.AsType[*sqlerr.Error](err)
+	if errors.Is(err, context.Canceled) && (!ok || e.Code != sqlerr.QueryCanceled) {
+		fmt.Fprintln(a.stderr, "qopt: interrupted")
+		return
+	}
 	if !ok {
 		fmt.Fprintln(a.stderr, "qopt:", message(err.Error()))
 		return

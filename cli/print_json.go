@@ -100,6 +100,10 @@ func (s *spool) write(text []byte) (err error) {
 		if s.file, err = os.CreateTemp("", "qopt-rows-"); err != nil {
 			return err
 		}
+		// Without a name, it goes with the process however that ends.
+		if err := os.Remove(s.file.Name()); err != nil {
+			return err
+		}
 	}
 	_, err = s.file.Write(s.memory)
 	s.memory = s.memory[:0]
@@ -122,6 +126,5 @@ func (s *spool) copyTo(out io.Writer) error {
 func (s *spool) close() {
 	if s.file != nil {
 		s.file.Close()
-		_ = os.Remove(s.file.Name()) // at worst it stays in the temporary folder
 	}
 }

@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -15,9 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qopt/qopt"
-	"github.com/qopt/qopt/internal/atomicfile"
 	"github.com/qopt/qopt/viz"
-	"github.com/qopt/qopt/viz/graphviz"
 )
 
 // renderer writes a query's pictures to a folder or a file.
@@ -44,14 +40,20 @@ func (a *app) renderCommand() *cobra.Command {
   qopt render -d shop query.sql --stage joins -o joins.png
   qopt render -d shop query.sql --vs-set qopt.enumerator=goo -o compared.svg`,
 	}
-	flags, versus, r := addQueryFlags(command), addVersusFlags(command), &renderer{app: a}
+	flags, versus, r := a.addQueryFlags(command), a.addVersusFlags(command), &renderer{app: a}
 	format := addChoice(command, "format", "the format of the files in a folder", pictureFormats...)
 	command.Flags().StringVarP(&r.output, "output", "o", "", "write to this `FOLDER`, or file ending in .svg, .png, .dot or .html")
 	stages := command.Flags().StringSlice("stage", nil, "draw only this `STAGE`: "+stageNames()+" (repeatable)")
 	analyze := command.Flags().Bool("analyze", false, "also run the plan and draw its execution; changes are rolled back")
 	_ = command.MarkFlagRequired("output") // the flag exists
+	completeWith(command, "stage", strings.Split(stageNames(), ", ")...)
 	command.RunE = a.action(func(ctx context.Context, paths []string) error {
-		r.format = format.value
+		if r.format = *format; command.Flags().Changed("format") && cmp.Or(r.fileFormat(), r.format) != r.format {
+			return usagef("--format %s does not fit the file %s", r.format, r.output)
+		}
+		if err := r.checkOutput(); err != nil {
+			return err
+		}
 		if err := r.chooseStages(*stages, *analyze); err != nil {
 			return err
 		}
@@ -93,6 +95,16 @@ func (r *renderer) fileFormat() string {
 	return ""
 }
 
+var otherFileEnding = regexp.MustCompile(`(?i)\.(pdf|e?ps|jpe?g|gif|webp|tiff?|bmp|svgz|gv|htm|tex|txt|json|sql)$`)
+
+// checkOutput refuses what would become a folder though it was not meant as one.
+func (r *renderer) checkOutput() error {
+	if r.output == "" || r.output == "-" || otherFileEnding.MatchString(r.output) {
+		return usagef("cannot draw to %q: name a folder, or a file ending in .svg, .png, .dot or .html", r.output)
+	}
+	return nil
+}
+
 func (r *renderer) chooseStages(names []string, analyze bool) error {
 	for _, name := range names {
 		stage := viz.Stage(strings.ToLower(name))
@@ -127,76 +139,4 @@ func (r *renderer) page(statement qopt.Statement, first, second *qopt.Trace, ver
 		page.Steps, err = first.Steps()
 	}
 	return page, err
-}
-
-var unsafeInFileName = regexp.MustCompile(`[^\pL\pN_-]+`)
-
-// destination returns the output itself for the first query, and a path with its name for each other.
-func (r *renderer) destination(query string, used map[string]bool) string {
-	name := []rune(unsafeInFileName.ReplaceAllString(query, "_"))
-	base := string(name[:min(len(name), 50)])
-	unique := base
-	for n := 2; used[strings.ToLower(unique)]; n++ {
-		unique = fmt.Sprint(base, "-", n)
-	}
-	used[strings.ToLower(unique)] = true
-	switch ending := filepath.Ext(r.output); {
-	case len(used) == 1:
-		return r.output
-	case r.fileFormat() == "":
-		return filepath.Join(r.output, unique)
-	default:
-		return strings.TrimSuffix(r.output, ending) + "-" + unique + ending
-	}
-}
-
-func (r *renderer) write(ctx context.Context, page viz.Page, path string) error {
-	if len(page.Pictures) == 0 {
-		return fmt.Errorf("nothing to draw: the stage %s does not apply to this statement", r.stages[0])
-	}
-	if format := r.fileFormat(); format != "" {
-		return r.writeFile(ctx, page, path, format)
-	}
-	if err := os.MkdirAll(path, 0o777); err != nil {
-		return err
-	}
-	if r.format == "html" {
-		return r.writeFile(ctx, page, filepath.Join(path, "query.html"), r.format)
-	}
-	for i, stage := range viz.Stages() {
-		file := filepath.Join(path, fmt.Sprintf("%d-%s.%s", i+1, stage, r.format))
-		at := slices.IndexFunc(page.Pictures, func(p *viz.Picture) bool { return p.Stage == stage })
-		if at >= 0 {
-			if err := r.writeFile(ctx, viz.Page{Pictures: page.Pictures[at : at+1]}, file, r.format); err != nil {
-				return err
-			}
-		} else if _, err := os.Stat(file); err == nil && len(r.stages) == 0 {
-			r.printNotice(qopt.Notice{Severity: "WARNING", Message: file + " is from an earlier run: that stage does not apply now"})
-		}
-	}
-	return nil
-}
-
-func (r *renderer) writeFile(ctx context.Context, page viz.Page, path, format string) error {
-	err := atomicfile.Write(path, 0o666, func(w io.Writer) (err error) {
-		var content []byte
-		switch picture := page.Pictures[0]; format {
-		case "html":
-			return page.WriteHTML(ctx, w, graphviz.Layout)
-		case "dot":
-			content = []byte(picture.DOT())
-		case "png":
-			content, err = picture.PNG(ctx, graphviz.Layout)
-		default:
-			content, err = picture.SVG(ctx, graphviz.Layout)
-		}
-		if err == nil {
-			_, err = w.Write(content)
-		}
-		return err
-	})
-	if err == nil {
-		fmt.Fprintln(r.stderr, "wrote", printable(path))
-	}
-	return err
 }

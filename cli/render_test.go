@@ -83,6 +83,8 @@ func TestRenderRefuses(t *testing.T) {
 		{"TABLE part", "-o p --stage execution", 2, "needs --analyze"},
 		{"TABLE part", "-o a.svg --stage parse,plan", 2, "holds one stage"},
 		{"TABLE part", "-o a.svg --stage joins --vs-set geqo=off", 2, "take no --stage"},
+		{"TABLE part", "-o a.pdf", 2, "cannot draw to"},
+		{"TABLE part", "-o a.svg --format png", 2, "does not fit"},
 		{"TABLE part", "-o a.svg --stage joins", 1, "does not apply"},
 		{"TABLE part", "-o missing/a.svg", 1, "missing"},
 		{"TABLE nowhere", "-o p", 1, "<command>:1:7: ERROR 42P01"},

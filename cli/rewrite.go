@@ -34,7 +34,7 @@ func (a *app) rewriteCommand() *cobra.Command {
 		Example: `  qopt rewrite -d suppliers -c "SELECT sname FROM london_suppliers EXCEPT SELECT sname FROM supplier WHERE sno > 2"
   qopt rewrite -d shop --simplify --steps --set qopt.disable_rules=merge_views query.sql`,
 	}
-	flags := addQueryFlags(command)
+	flags := a.addQueryFlags(command)
 	format := addChoice(command, "format", "how statements are printed", "sql", "json")
 	steps := command.Flags().Bool("steps", false, "show each rule that fired, with a diff")
 	simplify := command.Flags().Bool("simplify", false, "go on through the simplification rules")
@@ -47,13 +47,13 @@ func (a *app) rewriteCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		flags.jsonErrors = format.value == "json"
+		flags.jsonErrors = *format == "json"
 		var h heading
 		return a.eachStatement(ctx, flags, paths, func(statement qopt.Statement) error {
 			result, err := rewriteStatement(ctx, session, statement, *simplify, *steps)
 			switch {
 			case err != nil:
-			case format.value == "json":
+			case *format == "json":
 				a.printJSON(result)
 			default:
 				h.print(a.out, statement)

@@ -22,16 +22,16 @@ func (a *app) runCommand() *cobra.Command {
 		Example: `  qopt run -d suppliers -c "SELECT * FROM part WHERE price > 10"
   qopt run -d dump.sql.gz --format csv report.sql > report.csv`,
 	}
-	flags := addQueryFlags(command)
+	flags := a.addQueryFlags(command)
 	format := addChoice(command, "format", "how results are printed", "table", "csv", "json")
 	command.RunE = a.action(func(ctx context.Context, paths []string) error {
 		session, err := a.openSession(ctx, flags.databaseFlags)
 		if err != nil {
 			return err
 		}
-		flags.jsonErrors = format.value == "json"
+		flags.jsonErrors = *format == "json"
 		return a.eachStatement(ctx, flags, paths, func(statement qopt.Statement) error {
-			return a.runStatement(ctx, session, statement, format.value)
+			return a.runStatement(ctx, session, statement, *format)
 		})
 	})
 	return command

@@ -43,7 +43,7 @@ func (a *app) shellCommand() *cobra.Command {
 		Example: "  qopt shell -d shop",
 		Args:    cobra.NoArgs,
 	}
-	flags := &queryFlags{databaseFlags: addDatabaseFlags(command)}
+	flags := &queryFlags{databaseFlags: a.addDatabaseFlags(command)}
 	command.RunE = func(command *cobra.Command, _ []string) error {
 		a.started = true
 		session, err := a.openSession(command.Context(), flags.databaseFlags)

@@ -98,8 +98,11 @@ func (s *shell) render(ctx context.Context, output, sql string) error {
 	if output == "" {
 		return errors.New(`\render needs a file or a folder to write to`)
 	}
+	r := &renderer{app: s.app, output: output, format: "svg"}
+	if err := r.checkOutput(); err != nil {
+		return err
+	}
 	return s.eachQuery(ctx, sql, func(ctx context.Context, statement qopt.Statement) error {
-		r := &renderer{app: s.app, output: output, format: "svg"}
 		trace, err := s.session.Trace(ctx, statement, r.traceOptions(true))
 		if err != nil && ctx.Err() == nil {
 			// A snapshot has no rows to run on, but its plans can be drawn.
@@ -110,6 +113,7 @@ func (s *shell) render(ctx context.Context, output, sql string) error {
 		if trace == nil {
 			return err
 		}
+		r.stages = nil
 		if err := r.chooseStages(nil, err == nil); err != nil {
 			return err
 		}

@@ -2,6 +2,8 @@ package cli
 
 import (
 	"context"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -22,6 +24,9 @@ func (a *app) snapshotCommand() *cobra.Command {
 	schemas := command.Flags().StringArray("schema", nil, "take only this `SCHEMA` (repeatable)")
 	_ = command.MarkFlagRequired("output") // the flag exists
 	command.RunE = a.action(func(ctx context.Context, args []string) error {
+		if !strings.EqualFold(filepath.Ext(*path), ".json") {
+			a.printNotice(qopt.Notice{Severity: "WARNING", Message: "-d takes a file for a snapshot only if its name ends in .json"})
+		}
 		return qopt.SaveSnapshot(ctx, args[0], *path, qopt.SnapshotOptions{Schemas: *schemas, Notices: a.printNotice})
 	})
 	return command

@@ -1,11 +1,7 @@
 package corpus
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
-	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -13,12 +9,8 @@ import (
 	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/internal/pgclient"
 	"github.com/qopt/qopt/internal/samples"
-	"github.com/qopt/qopt/internal/textfile"
 	"github.com/qopt/qopt/sqlerr"
 )
-
-// formatVersion is the version of experiment files, manifests and records.
-const formatVersion = 1
 
 // Experiment says what is measured. As JSON, with "version": 1, it is an experiment file.
 type Experiment struct {
@@ -159,37 +151,4 @@ func ReadExperiment(path string) (Experiment, error) {
 		}
 	}
 	return file.Experiment, nil
-}
-
-// readVersioned reads a JSON file whose "version" must be one that this release knows.
-func readVersioned(path string, into any, refuseUnknownFields bool) error {
-	content, err := os.ReadFile(path)
-	if err != nil {
-		return textfile.FileError(path, err)
-	}
-	content = bytes.TrimPrefix(content, []byte("\ufeff"))
-	if err := checkVersion(content); err != nil {
-		return sqlerr.Wrap(sqlerr.DataCorrupted, err, `could not read "%s"`, path)
-	}
-	decoder := json.NewDecoder(bytes.NewReader(content))
-	if refuseUnknownFields {
-		decoder.DisallowUnknownFields()
-	}
-	if err := decoder.Decode(into); err != nil {
-		return sqlerr.Wrap(sqlerr.DataCorrupted, err, `could not read "%s"`, path)
-	}
-	return nil
-}
-
-func checkVersion(document []byte) error {
-	var header struct{ Version int }
-	switch err := json.Unmarshal(document, &header); {
-	case err != nil:
-		return err
-	case header.Version < 1:
-		return fmt.Errorf(`it lacks "version": %d`, formatVersion)
-	case header.Version > formatVersion:
-		return fmt.Errorf("it has version %d, which needs a newer qopt", header.Version)
-	}
-	return nil
 }

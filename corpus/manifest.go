@@ -64,8 +64,16 @@ type Environment struct {
 func currentEnvironment() Environment {
 	return Environment{
 		Started: time.Now().UTC().Truncate(time.Second), Qopt: version.String(), Go: runtime.Version(), System: runtime.GOOS + "/" + runtime.GOARCH,
-		CPU: systemFact("/proc/cpuinfo", "model name"), Cores: runtime.GOMAXPROCS(0), Memory: systemFact("/proc/meminfo", "MemTotal"),
+		CPU: systemFact("/proc/cpuinfo", "model name"), Cores: runtime.GOMAXPROCS(0), Memory: memorySize(),
 	}
+}
+
+func memorySize() string {
+	var kilobytes float64
+	if _, err := fmt.Sscan(systemFact("/proc/meminfo", "MemTotal"), &kilobytes); err != nil {
+		return "unknown"
+	}
+	return fmt.Sprintf("%.1f GiB", kilobytes/(1<<20))
 }
 
 func systemFact(path, name string) string {

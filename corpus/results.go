@@ -2,6 +2,8 @@ package corpus
 
 import (
 	"cmp"
+	"errors"
+	"io/fs"
 	"path/filepath"
 	"slices"
 
@@ -20,7 +22,9 @@ func ReadResults(folders ...string) (*Results, error) {
 	r, seen := new(Results), map[string]bool{}
 	for i, folder := range folders {
 		var manifest Manifest
-		if err := readVersioned(filepath.Join(folder, manifestFile), &manifest, false); err != nil {
+		if err := readVersioned(filepath.Join(folder, manifestFile), &manifest, false); errors.Is(err, fs.ErrNotExist) {
+			return nil, sqlerr.From(err).WithHint("Name a folder that qopt batch wrote.")
+		} else if err != nil {
 			return nil, err
 		}
 		switch {

@@ -25,7 +25,7 @@ type RunOptions struct {
 	Setup func(*qopt.Database) error
 	// Progress, if not nil, is called before the first run and after each.
 	Progress func(done, total int)
-	// Notices, if not nil, receives the warnings of loading.
+	// Notices, if not nil, receives the warnings of loading, and word of a resumption.
 	Notices func(qopt.Notice)
 }
 
@@ -34,7 +34,7 @@ type RunOptions struct {
 func Run(ctx context.Context, experiment Experiment, options RunOptions) (*Results, error) {
 	experiment, err := experiment.normalized()
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w: %w", ErrSettings, err)
 	}
 	if shard := options.Shard; shard != (Shard{}) && (shard.Index < 1 || shard.Index > shard.Count) {
 		return nil, sqlerr.New(sqlerr.InvalidParameterValue, "there is no shard %d of %d", shard.Index, shard.Count)
@@ -80,7 +80,11 @@ func (r *runner) run(ctx context.Context, queries []query) (err error) {
 		return err
 	}
 	defer r.journal.file.Close()
-	if r.done, r.total = len(r.journal.done), manifest.runs(); r.done == r.total && r.journal.previous != nil {
+	if r.done, r.total = len(r.journal.done), manifest.runs(); r.done > 0 && r.options.Notices != nil {
+		message := fmt.Sprintf(`"%s" holds %d of the %d runs already, and these are not measured again`, r.options.Folder, r.done, r.total)
+		r.options.Notices(qopt.Notice{Severity: "NOTICE", Message: message})
+	}
+	if r.done == r.total && r.journal.previous != nil {
 		return nil
 	}
 	if r.Server != "" {

@@ -239,3 +239,21 @@ func TestStoredFormatsOfVersion1(t *testing.T) {
 		t.Errorf("a newer file: %v", err)
 	}
 }
+func TestExperimentFilesAsPeopleSaveThem(t *testing.T) {
+	var wide []byte
+	for _, c := range "\ufeff{\"version\": 1,\r\n\"repeat\": 3, \"csv\": {\"date_order\": \"dmy\"}}" {
+		wide = append(wide, byte(c), byte(c>>8))
+	}
+	if e, err := corpus.ReadExperiment(write(t, "e.json", string(wide))); err != nil || e.Repeat != 3 || e.CSV.DateOrder != "dmy" {
+		t.Errorf("UTF-16 gave %+v, %v", e, err)
+	}
+	for content, want := range map[string]string{
+		"{\"version\": 1,\n\"repeat\": 3,\n}":     "e.json:3: this is not JSON",
+		"{\"version\": 1,\n\"corpus\": \"shop\"}": `e.json:2: "corpus" takes a list in brackets`,
+		`{"version": 1, "repeats": 3}`:            `unknown field "repeats"`,
+	} {
+		if _, err := corpus.ReadExperiment(write(t, "e.json", content)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s gave %v", content, err)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -88,7 +89,10 @@ var countedLine = regexp.MustCompile(`^\s*(\d+)\|\|(.*?)[;\s]*$`)
 
 func (b *builder) file(path, queryName string) error {
 	content, err := os.ReadFile(path)
-	if err != nil {
+	if errors.Is(err, fs.ErrNotExist) && filepath.Ext(path) == "" {
+		return sqlerr.From(textfile.FileError(path, err)).
+			WithHint("A corpus is a file, a folder, the built-in shop, or a family such as chain:4-8. A database goes after -d.")
+	} else if err != nil {
 		return textfile.FileError(path, err)
 	}
 	lines, err := textfile.NewReader(bytes.NewReader(content), path, b.encoding)

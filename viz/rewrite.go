@@ -66,6 +66,9 @@ func (p *Picture) addSimplified(trace *qopt.Trace, steps []rewrite.Step) {
 		panel, _ := p.drawTree("As the planner gets it"+ordinal(i, len(trace.Branches)), b.Simplified, trace.Names, nil)
 		panels = append(panels, panel)
 	}
+	if slices.ContainsFunc(trace.Branches, func(b *qopt.Branch) bool { return len(b.SetOps) > 0 }) {
+		p.scene.Note("Before simplification, the set operations are rewritten: see the setops stage.")
+	}
 	panels = append(panels, stepsPanel("The simplification rules that fired", steps))
 	p.scene.Rows = slices.AppendSeq(p.scene.Rows, slices.Chunk(panels, 3))
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/qopt/qopt/internal/colnames"
+	"github.com/qopt/qopt/internal/quote"
 	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/querytree/deparse"
 	"github.com/qopt/qopt/setops"
@@ -94,6 +95,9 @@ func (d *derivationDrawing) union() *scene.Panel {
 		return panel
 	}
 	union := panel.Add(scene.Plain, "UNION")
+	for _, cte := range d.Union.With {
+		union.Lines = append(union.Lines, "WITH "+quote.Identifier(cte.Name)+", computed once for all branches")
+	}
 	for i, branch := range firstFew(d.Picture, operation.Inputs, "branches") {
 		panel.Link(union, panel.Add(scene.Mild, inWords(d.Normal.Args[i].String()), d.sql(branch, d.After)), "", scene.Stroke{})
 	}

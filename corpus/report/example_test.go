@@ -46,6 +46,6 @@ func ExampleWriteSummary() {
 	//   dpsize           1        3.31     baseline                    3.31    3.31  3.31  3.31
 	//   goo              1        3.31     1 [1, 1]                    3.31    3.31  3.31  3.31
 	//
-	// dpsize: 1 of 2 queries failed.
-	// goo: 1 of 2 queries failed.
+	// dpsize: 1 of 2 queries failed. The first is 2, with 42703: column "nonsense" does not exist
+	// goo: 1 of 2 queries failed. The first is 2, with 42703: column "nonsense" does not exist
 }

@@ -62,7 +62,7 @@ func (a *arm) plan(query string) corpus.Planning {
 
 // problems lists the first repetition of each failure and time-out, and of each query whose results disagree.
 func (s *study) problems() table {
-	t, disagreeing := table{"Runs to look at", [][]string{{"query", s.varied(), "status", "error, or digest of the result"}}}, s.Disagreements()
+	t, disagreeing := table{"Runs to look at", "", [][]string{{"query", s.varied(), "status", "error, or digest of the result"}}}, s.Disagreements()
 	for _, r := range s.Records {
 		row := []string{r.Query, r.Configuration.String(), string(r.Status), r.Error}
 		if r.Execution != nil && slices.Contains(disagreeing, r.Query) {
@@ -91,7 +91,7 @@ func (s *study) writeHTML(w io.Writer, figures []figure) error {
 	}
 	wins, regressions := s.changes(decisive)
 	return page.Execute(w, map[string]any{
-		"Style": template.CSS(pageStyle), "Manifest": s.Manifest, "Baseline": s.arms[0].name, "Configurations": len(s.arms),
+		"Style": template.CSS(pageStyle), "Manifest": s.Manifest, "Baseline": s.Manifest.Experiment.Configurations()[0], "Configurations": len(s.arms),
 		"Warnings": s.warnings(), "Tables": s.tables(), "Figures": figures, "Problems": s.problems(),
 		"Decisive": decisive.label(), "Wins": wins, "Regressions": regressions,
 	})

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
@@ -94,14 +95,26 @@ func (s *study) costAndTime(a *arm) (points plotter.XYs) {
 // Okabe and Ito's colours and a shape for each, so that series differ for colour-blind readers and in print.
 var (
 	colours = []color.RGBA{{0, 114, 178, 255}, {230, 159, 0, 255}, {0, 158, 115, 255}, {213, 94, 0, 255}, {204, 121, 167, 255}, {86, 180, 233, 255}, {0, 0, 0, 255}}
-	shapes  = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.BoxGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{}, draw.PlusGlyph{}}
+	shapes  = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.BoxGlyph{}, diamond{}, draw.RingGlyph{}, draw.SquareGlyph{}}
 )
+
+// diamond is a fourth filled shape. The library's others are outlines, which look faint beside the first three.
+type diamond struct{}
+
+func (diamond) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
+	r := 1.2 * style.Radius
+	c.FillPolygon(style.Color, []vg.Point{{X: at.X - r, Y: at.Y}, {X: at.X, Y: at.Y + r}, {X: at.X + r, Y: at.Y}, {X: at.X, Y: at.Y - r}})
+}
 
 // draw returns nil if no configuration has a point.
 func (s *study) draw(c chart) ([]byte, error) {
 	p, legend := plot.New(), plot.NewLegend()
 	p.X.Label.Text, p.Y.Label.Text, legend.Top, legend.Left = c.xLabel, c.yLabel, true, true
 	legend.Padding = 4
+	for _, style := range []*text.Style{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &legend.TextStyle} {
+		style.Font.Variant, style.Font.Size = "Sans", style.Font.Size-1
+	}
+	p.X.Label.Padding, p.Y.Label.Padding = 4, 4
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 230}, color.Gray{Y: 230}
 	p.Add(grid)
@@ -142,9 +155,23 @@ func (s *study) draw(c chart) ([]byte, error) {
 
 // logarithmic makes an axis span whole powers of ten.
 func logarithmic(axis *plot.Axis) {
-	axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+	axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decadeTicks)
 	axis.Min = math.Pow(10, math.Floor(math.Log10(axis.Min)))
 	axis.Max = max(math.Pow(10, math.Ceil(math.Log10(axis.Max))), 10*axis.Min)
+}
+
+// decadeTicks labels up to eight powers of ten, and marks the multiples between them where there is room.
+func decadeTicks(low, high float64) (ticks []plot.Tick) {
+	first, last := int(math.Round(math.Log10(low))), int(math.Round(math.Log10(high)))
+	step := (last-first)/8 + 1
+	for power := first; power <= last; power += step {
+		value := min(max(math.Pow10(power), low), high) // rounding must not push an end off the axis
+		ticks = append(ticks, plot.Tick{Value: value, Label: number(value)})
+		for multiple := 2.0; multiple < 10 && step == 1 && power < last; multiple++ {
+			ticks = append(ticks, plot.Tick{Value: multiple * value})
+		}
+	}
+	return ticks
 }
 
 func wholeTicks(low, high float64) (ticks []plot.Tick) {

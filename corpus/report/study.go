@@ -43,41 +43,48 @@ func newStudy(results *corpus.Results) *study {
 // metric is a positive quantity of a record.
 type metric struct {
 	name, unit string
+	// note explains it on the page.
+	note string
 	// read returns false if the record lacks it.
 	read func(*corpus.Record) (float64, bool)
 }
 
 var (
-	planningTime = metric{"Planning time", "ms", func(r *corpus.Record) (float64, bool) {
-		if r.Planning == nil {
-			return r.Elapsed, r.Status == corpus.TimedOut && r.Configuration.String() != corpus.ServerChoice
-		}
-		return r.Planning.Time(), true
-	}}
-	estimatedCost = metric{"Estimated cost", "", func(r *corpus.Record) (float64, bool) {
-		if r.Planning == nil {
-			return 0, false
-		}
-		return r.Planning.Cost, true
-	}}
-	runTime = metric{"Run time", "ms", func(r *corpus.Record) (float64, bool) {
-		if r.Execution == nil {
-			return r.Elapsed, r.Status == corpus.TimedOut
-		}
-		return r.Execution.RunTime, true
-	}}
-	trueCost = metric{"True cost over the best plan's", "", func(r *corpus.Record) (float64, bool) {
-		if r.Execution == nil || r.Execution.TrueCostRatio == nil {
-			return 0, false
-		}
-		return *r.Execution.TrueCostRatio, true
-	}}
-	worstQError = metric{"Largest q-error", "", func(r *corpus.Record) (float64, bool) {
-		if r.Execution == nil || len(r.Execution.QErrors) == 0 {
-			return 0, false
-		}
-		return slices.MaxFunc(r.Execution.QErrors, func(a, b corpus.QError) int { return cmp.Compare(a.Factor, b.Factor) }).Factor, true
-	}}
+	planningTime = metric{"Planning time", "ms", "From the tree with rules and views applied to the finished plan.",
+		func(r *corpus.Record) (float64, bool) {
+			if r.Planning == nil {
+				return r.Elapsed, r.Status == corpus.TimedOut && r.Configuration.String() != corpus.ServerChoice
+			}
+			return r.Planning.Time(), true
+		}}
+	estimatedCost = metric{"Estimated cost", "", "Each configuration's own estimate. It ranks plans only where the estimator and the cost settings are the same.",
+		func(r *corpus.Record) (float64, bool) {
+			if r.Planning == nil {
+				return 0, false
+			}
+			return r.Planning.Cost, true
+		}}
+	runTime = metric{"Run time", "ms", "From the finished plan to the last row.",
+		func(r *corpus.Record) (float64, bool) {
+			if r.Execution == nil {
+				return r.Elapsed, r.Status == corpus.TimedOut
+			}
+			return r.Execution.RunTime, true
+		}}
+	trueCost = metric{"True cost over the best plan's", "", "The chosen plan is costed again with true row counts, and divided by the best plan's cost under them. 1 is optimal.",
+		func(r *corpus.Record) (float64, bool) {
+			if r.Execution == nil || r.Execution.TrueCostRatio == nil {
+				return 0, false
+			}
+			return *r.Execution.TrueCostRatio, true
+		}}
+	worstQError = metric{"Largest q-error", "", "The largest factor between estimated and actual rows among a plan's scans and joins. 1 is exact.",
+		func(r *corpus.Record) (float64, bool) {
+			if r.Execution == nil || len(r.Execution.QErrors) == 0 {
+				return 0, false
+			}
+			return slices.MaxFunc(r.Execution.QErrors, func(a, b corpus.QError) int { return cmp.Compare(a.Factor, b.Factor) }).Factor, true
+		}}
 )
 
 func (m metric) label() string { return strings.TrimSuffix(m.name+" ("+m.unit+")", " ()") }
@@ -105,14 +112,14 @@ func (a *arm) value(m metric, query string) (float64, bool) {
 	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2, true
 }
 
-// count returns the number of queries with a run that ended so.
-func (a *arm) count(status corpus.Status) (queries int) {
-	for _, records := range a.records {
-		if slices.ContainsFunc(records, func(r corpus.Record) bool { return r.Status == status }) {
-			queries++
+// endedIn returns, for each query in order that has one, its first run that ended so.
+func (s *study) endedIn(a *arm, status corpus.Status) (runs []corpus.Record) {
+	for _, query := range s.Manifest.Queries {
+		if at := slices.IndexFunc(a.records[query], func(r corpus.Record) bool { return r.Status == status }); at >= 0 {
+			runs = append(runs, a.records[query][at])
 		}
 	}
-	return queries
+	return runs
 }
 
 // distribution returns the queries' values, and their ratios to the baseline's where both have one.

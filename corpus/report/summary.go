@@ -16,8 +16,8 @@ import (
 
 // table is text in rows, the first of which is the header.
 type table struct {
-	Title string
-	Rows  [][]string
+	Title, Note string
+	Rows        [][]string
 }
 
 func (s *study) varied() string {
@@ -31,7 +31,7 @@ func (s *study) varied() string {
 // tables has one for each metric that any run has.
 func (s *study) tables() (tables []table) {
 	for _, m := range s.metrics() {
-		t := table{m.label(), [][]string{{s.varied(), "queries", "geomean", "to baseline [95% interval]", "median", "p90", "p99", "max", "total"}}}
+		t := table{m.label(), m.note, [][]string{{s.varied(), "queries", "geomean", "to baseline [95% interval]", "median", "p90", "p99", "max", "total"}}}
 		for _, a := range s.arms {
 			if values, ratios := s.distribution(a, m); len(values) > 0 {
 				t.Rows = append(t.Rows, s.row(a, m, values, ratios))
@@ -94,11 +94,12 @@ func (s *study) warnings() (lines []string) {
 		lines = append(lines, fmt.Sprintf("This is shard %d of %d.", shard.Index, shard.Count))
 	}
 	for _, a := range s.arms {
-		if timeouts := a.count(corpus.TimedOut); timeouts > 0 {
+		if timeouts := len(s.endedIn(a, corpus.TimedOut)); timeouts > 0 {
 			lines = append(lines, fmt.Sprintf("%s: %d of %d queries timed out, and count with the time that they had taken.", a.name, timeouts, len(a.records)))
 		}
-		if failures := a.count(corpus.Failed); failures > 0 {
-			lines = append(lines, fmt.Sprintf("%s: %d of %d queries failed.", a.name, failures, len(a.records)))
+		if failures := s.endedIn(a, corpus.Failed); len(failures) > 0 {
+			lines = append(lines, fmt.Sprintf("%s: %d of %d queries failed. The first is %s, with %.200s",
+				a.name, len(failures), len(a.records), failures[0].Query, failures[0].Error))
 		}
 	}
 	return lines

@@ -12,7 +12,8 @@ import (
 	"path/filepath"
 )
 
-// Write replaces the file at path with what write produces. A new file gets perm less the umask.
+// Write replaces the file at path with what write produces. The file gets perm, less the umask and
+// less what the one that it replaces did not allow.
 // A device or a pipe, which cannot be replaced, is written in place.
 func Write(path string, perm fs.FileMode, write func(io.Writer) error) error {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
@@ -24,6 +25,8 @@ func Write(path string, perm fs.FileMode, write func(io.Writer) error) error {
 			return describe(path, err)
 		}
 		return describe(path, errors.Join(fill(file, write), file.Close()))
+	} else if err == nil {
+		perm &= info.Mode().Perm()
 	}
 	temporary := filepath.Join(filepath.Dir(path), ".qopt-"+rand.Text()+".tmp")
 	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)

@@ -34,3 +34,13 @@ func TestFullDiskIsReported(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestPrivateFileStaysPrivate(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "out")
+	if err := errors.Join(WriteBytes(path, 0o600, nil), WriteBytes(path, 0o666, nil)); err != nil {
+		t.Fatal(err)
+	}
+	if info, err := os.Stat(path); err != nil || info.Mode().Perm() != 0o600 {
+		t.Errorf("got %v, %v", info.Mode(), err)
+	}
+}

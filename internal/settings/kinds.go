@@ -19,6 +19,8 @@ type definition struct {
 	get           func(v *Values) string
 	// list marks a list of names, and custom a dotted name that exists once it is set.
 	list, custom bool
+	// choices has the values of a setting that takes one of a few.
+	choices []string
 }
 
 // Invalid refuses a setting's value.
@@ -53,7 +55,9 @@ func flag(name, initial string, field func(*Values) *bool) definition {
 		}
 		return parsed.Bool(), nil
 	}
-	return define(name, initial, field, parse, func(on bool) string { return map[bool]string{true: "on", false: "off"}[on] })
+	d := define(name, initial, field, parse, func(on bool) string { return map[bool]string{true: "on", false: "off"}[on] })
+	d.choices = []string{"on", "off"}
+	return d
 }
 
 func number(name, initial string, low, high float64, field func(*Values) *float64) definition {
@@ -142,7 +146,9 @@ func choice(name string, field func(*Values) *string, values ...string) definiti
 	parse := func(value string) (string, error) {
 		return strings.ToLower(value), OneOf(name, strings.ToLower(value), values)
 	}
-	return define(name, values[0], field, parse, func(value string) string { return value })
+	d := define(name, values[0], field, parse, func(value string) string { return value })
+	d.choices = values
+	return d
 }
 
 var leadingName = regexp.MustCompile(`^\s*("(?:[^"]|"")*"|[^\s,"]+)\s*(,|$)`)

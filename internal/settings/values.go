@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/qopt/qopt/internal/spelling"
 	"github.com/qopt/qopt/planner/cost"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -124,6 +125,12 @@ func IsList(name string) bool {
 	return err == nil && d.list
 }
 
+// Choices returns the values of a setting that takes one of a few, or nil.
+func Choices(name string) []string {
+	d, _ := find(name) // an unknown setting has none
+	return slices.Clone(d.choices)
+}
+
 // Names lists the settings that have an effect.
 func Names() []string {
 	var names []string
@@ -161,8 +168,10 @@ func find(name string) (definition, error) {
 
 func unrecognized(name string) error {
 	err := sqlerr.New(sqlerr.UndefinedObject, `unrecognized configuration parameter "%s"`, name)
-	if slices.Contains(Names(), "qopt."+name) {
-		return err.WithHint(`Perhaps you meant "qopt.%s".`, name)
+	for _, known := range Names() {
+		if known == "qopt."+name || spelling.Distance(strings.ToLower(known), name) == 1 {
+			return err.WithHint(`Perhaps you meant "%s".`, known)
+		}
 	}
 	return err.WithHint("SHOW ALL lists the settings.")
 }

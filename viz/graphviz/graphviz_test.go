@@ -1,6 +1,8 @@
 package graphviz
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -33,6 +35,20 @@ func TestLayoutWorksAfterAnError(t *testing.T) {
 	}
 	if plain, err := Layout(t.Context(), "digraph { a -> b }"); err != nil || !strings.Contains(plain, "edge a b") {
 		t.Errorf("the next graph gave %v:\n%s", err, plain)
+	}
+}
+
+func TestCancelledLayoutDoesNotWait(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	running.Lock() // as a long layout would
+	cancel()
+	_, err := Layout(ctx, "digraph { a -> b }")
+	running.Unlock()
+	if !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+	if _, err := Layout(t.Context(), "digraph { a -> b }"); err != nil {
+		t.Errorf("the next layout gave %v", err)
 	}
 }
 
