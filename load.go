@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -86,7 +87,9 @@ func (db *Database) load(ctx context.Context, options LoadOptions, work func(*Se
 	before, staging := db.Catalog(), db.Clone()
 	s := staging.NewSession(SessionOptions{Notices: options.Notices})
 	s.restoring = new(ddl.RecordedObjects)
-	if err := guard.Do(func() error { return work(s) }); err != nil {
+	if err := guard.Do(func() error { return work(s) }); errors.Is(err, os.ErrClosed) && ctx.Err() != nil {
+		return sqlerr.From(ctx.Err())
+	} else if err != nil {
 		return err
 	}
 	if err := s.discardAll(); err != nil {
@@ -125,6 +128,8 @@ func (s *Session) loadSource(ctx context.Context, source string, options LoadOpt
 		return err
 	}
 	defer file.Close()
+	// Closing ends a read that waits on a pipe.
+	defer context.AfterFunc(ctx, func() { file.Close() })()
 	if strings.HasSuffix(strings.TrimSuffix(strings.ToLower(source), ".gz"), ".json") {
 		return s.loadSnapshot(ctx, file, source)
 	}

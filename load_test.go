@@ -3,7 +3,9 @@ package qopt_test
 import (
 	"bytes"
 	"compress/gzip"
+	"context"
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -11,6 +13,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/internal/pgtest"
@@ -161,5 +164,19 @@ func TestSnapshotMayBeGzipped(t *testing.T) {
 	}
 	if db, err := qopt.Open(t.Context(), path); err != nil || len(slices.Collect(db.Catalog().Relations())) == 0 {
 		t.Errorf("no relations were loaded: %v", err)
+	}
+}
+
+func TestCancellingEndsALoadThatWaitsOnAPipe(t *testing.T) {
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer reader.Close()
+	defer writer.Close()
+	ctx, cancel := context.WithCancel(t.Context())
+	time.AfterFunc(20*time.Millisecond, cancel)
+	if _, err := qopt.Open(ctx, fmt.Sprint("/dev/fd/", reader.Fd())); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
 	}
 }

@@ -50,7 +50,7 @@ func Run(ctx context.Context, args []string, options Options) int {
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
 	if flushing := a.flush(); err == nil || errors.Is(err, errReported) && flushing != nil {
-		err = flushing
+		a.started, err = true, flushing
 	}
 	_, misused := errors.AsType[usageError](err)
 	switch {

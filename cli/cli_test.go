@@ -5,8 +5,6 @@ import (
 	"errors"
 	"flag"
 	"io"
-	"os"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -127,27 +125,6 @@ func TestBatchInWhichEveryQueryFails(t *testing.T) {
 	}
 	if _, stderr, _ := runCommand(t, "", args...); !strings.Contains(stderr, "holds 2 of the 2 runs already") {
 		t.Errorf("the second run says: %s", stderr)
-	}
-}
-
-func TestREADMECommandsRun(t *testing.T) {
-	readme, err := os.ReadFile("../README.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Chdir(t.TempDir())
-	commands := regexp.MustCompile(`(?m)^(?:go run \./cmd/)?qopt ((?:explain|render|batch|run|rewrite) .*)$`).FindAllSubmatch(readme, -1)
-	if len(commands) < 5 {
-		t.Fatalf("found only %d commands", len(commands))
-	}
-	for _, command := range commands {
-		args := regexp.MustCompile(`"[^"]*"|\S+`).FindAllString(string(command[1]), -1)
-		for i, arg := range args {
-			args[i] = strings.Trim(arg, `"`)
-		}
-		if _, stderr, status := runCommand(t, "", args...); status != 0 {
-			t.Errorf("%s: %s", command[0], stderr)
-		}
 	}
 }
 

@@ -157,6 +157,9 @@ func (s *shell) keepHistory(editor *liner.State) (save func()) {
 	}
 }
 
+// plainCommand matches the words that psql also takes without a backslash.
+var plainCommand = regexp.MustCompile(`(?i)^(help|quit|exit);?$`)
+
 // accept takes a line, and runs the input if that completes it. It then returns that as one line of history.
 // The error is one that ends the shell.
 func (s *shell) accept(ctx context.Context, line string) (entry string, err error) {
@@ -167,6 +170,8 @@ func (s *shell) accept(ctx context.Context, line string) (entry string, err erro
 		return "", nil
 	case s.rows != nil:
 		return "", s.attempt(ctx, s.runPending)
+	case s.pending == "" && plainCommand.MatchString(trimmed):
+		return s.accept(ctx, `\`+strings.ToLower(trimmed))
 	case strings.HasPrefix(trimmed, `\`) && script.Complete(s.pending+";"):
 		// As in psql, a command can interrupt a statement, but not a literal or a comment.
 		return trimmed, s.attempt(ctx, func(ctx context.Context) error { return s.command(ctx, trimmed) })

@@ -8,11 +8,13 @@ import (
 	"strings"
 
 	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/catalog"
 )
 
 const shellHelp = `Statements end with a semicolon and may span lines. Tab completes, and Ctrl-C cancels.
 
   \d [NAME]           list the relations, or describe one
+  \dt, \dv            list the tables, or the views
   \i FILE             run a script
   \timing [on|off]    print each statement's time
   \rewrite [SQL]      show a query's rewrites step by step
@@ -26,12 +28,16 @@ var errQuit = errors.New("quit")
 
 func (s *shell) command(ctx context.Context, line string) error {
 	switch name, argument := firstWord(line); strings.TrimSuffix(name, ";") {
-	case `\q`, `\quit`:
+	case `\q`, `\quit`, `\exit`:
 		return errQuit
 	case `\?`, `\h`, `\help`:
 		fmt.Fprintln(s.out, shellHelp)
-	case `\d`, `\dt`, `\d+`:
-		return s.describe(ctx, strings.TrimSuffix(argument, ";"))
+	case `\d`, `\d+`:
+		return s.describe(ctx, argument)
+	case `\dt`:
+		return s.describe(ctx, argument, catalog.Table, catalog.PartitionedTable)
+	case `\dv`:
+		return s.describe(ctx, argument, catalog.View, catalog.MaterializedView)
 	case `\timing`:
 		return s.setTiming(argument)
 	case `\rewrite`:

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -14,12 +15,14 @@ import (
 )
 
 var (
-	shellCommands = strings.Fields(`\d \i \q \render \rewrite \timing \why`)
+	shellCommands = strings.Fields(`\d \dt \dv \i \q \render \rewrite \timing \why`)
 	keywords      = strings.Fields(`ALL ALTER ANALYZE AND ANY AS ASC BEGIN BETWEEN BY CASE CAST COMMIT COPY CREATE CROSS DELETE DESC
 		DISTINCT DROP ELSE END EXCEPT EXISTS EXPLAIN FALSE FILTER FROM FULL FUNCTION GROUP HAVING IN INDEX INNER INSERT INSTEAD
 		INTERSECT INTO IS JOIN LATERAL LEFT LIKE LIMIT NOT NULL OFFSET ON OR ORDER OVER PARTITION RECURSIVE RESET RETURNING RIGHT
 		ROLLBACK RULE SELECT SET SHOW STATISTICS TABLE THEN TRUE UNION UPDATE USING VALUES VIEW WHEN WHERE WITH`)
 )
+
+var awaitsSettingValue = regexp.MustCompile(`(?i)^\s*SET\s+([\w.]+)(?:\s*=|\s+TO\s)\s*$`)
 
 // complete offers the words that the one before the cursor may become. The position is in characters.
 func (s *shell) complete(line string, position int) (head string, completions []string, tail string) {
@@ -39,11 +42,14 @@ func (s *shell) complete(line string, position int) (head string, completions []
 		previous = words[len(words)-1]
 	}
 	var candidates []string
+	assignment := awaitsSettingValue.FindStringSubmatch(s.pending + head)
 	switch dot := strings.LastIndexByte(word, '.'); {
 	case strings.HasPrefix(word, `\`):
 		candidates = shellCommands
 	case slices.Contains([]string{"SET", "SHOW", "RESET"}, strings.ToUpper(strings.TrimSpace(s.pending+head))):
 		candidates = slices.Collect(maps.Keys(s.session.Settings()))
+	case assignment != nil:
+		candidates = s.session.SettingChoices(assignment[1])
 	case slices.Contains([]string{"FROM", "JOIN", "INTO", "UPDATE", "TABLE", `\D`}, previous):
 		candidates, _ = s.names("")
 	case dot >= 0:

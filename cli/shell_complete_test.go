@@ -18,6 +18,7 @@ func TestShellCompletes(t *testing.T) {
 		{"", "SELECT x.p| FROM sells x", "SELECT x.pno FROM sells x"},
 		{"SELECT * FROM part\n", "WHERE pn|", "WHERE pname pno"},
 		{"", "SET enable_hashj|", "SET enable_hashjoin"},
+		{"", "set qopt.enumerator TO dp|", "set qopt.enumerator TO dphyp dpsize"},
 		{"", `\re|`, `\render \rewrite`},
 		{"", `\d lon|`, `\d london_suppliers`},
 		{"", `\i ../go.m|`, `\i ../go.mod`},

@@ -19,9 +19,10 @@ var relationKinds = map[catalog.RelationKind]string{
 	catalog.PartitionedTable: "partitioned table", catalog.SequenceRelation: "sequence", catalog.ForeignTable: "foreign table",
 }
 
-func (s *shell) describe(ctx context.Context, name string) error {
-	if name == "" {
-		s.listRelations()
+// describe shows the relation that is named, or else lists those of some kinds, or all.
+func (s *shell) describe(ctx context.Context, name string, kinds ...catalog.RelationKind) error {
+	if name = strings.TrimSuffix(name, ";"); name == "" {
+		s.listRelations(kinds)
 		return nil
 	}
 	// A cast finds the name as a query would: by the search path, with quotes and letter case.
@@ -42,12 +43,15 @@ func (s *shell) describe(ctx context.Context, name string) error {
 	return nil
 }
 
-func (s *shell) listRelations() {
+func (s *shell) listRelations(kinds []catalog.RelationKind) {
 	list := &table{out: s.out, names: []string{"schema", "name", "kind", "rows"}, right: []bool{false, false, false, true}}
 	relations := slices.SortedFunc(s.session.Catalog().Relations(), func(a, b *catalog.Relation) int {
 		return slices.Compare([]string{a.Schema, a.Name}, []string{b.Schema, b.Name})
 	})
 	for _, r := range relations {
+		if len(kinds) > 0 && !slices.Contains(kinds, r.Kind) {
+			continue
+		}
 		rows := ""
 		if r.Size.Known {
 			rows = fmt.Sprintf("%.0f", r.Size.Tuples)

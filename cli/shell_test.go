@@ -37,6 +37,8 @@ func TestShellInput(t *testing.T) {
 		{"no command inside a literal", "SELECT length('\n\\q\n');", 0, []string{" 4\n"}},
 		{"copy", "COPY sells FROM stdin;\n9\t9\n\\N\t9\n\\.\nSELECT count(*) FROM sells;", 0, []string{"COPY 2", " 10\n"}},
 		{"list", `\d`, 0, []string{"london_suppliers | view", "sells", " 8\n"}},
+		{"views", `\dv`, 0, []string{"-\n public | london_suppliers | view |\n\n"}},
+		{"plain words", "help\nEXIT;\nSELECT nothing;", 0, []string{"Tab completes"}},
 		{"table", `\d SUPPLIER`, 0, []string{"table public.supplier", "character varying(20)", "btree (sname)"}},
 		{"view", `\d london_suppliers;`, 0, []string{"view public.london_suppliers", "'London'"}},
 		{"no such table", `\d a';b`, 1, []string{"does not exist"}},

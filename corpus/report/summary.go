@@ -37,9 +37,13 @@ func (s *study) tables() (tables []table) {
 				t.Rows = append(t.Rows, s.row(a, m, values, ratios))
 			}
 		}
-		if m.unit == "" {
-			for i, row := range t.Rows {
-				t.Rows[i] = row[:len(row)-1] // only times add up
+		const comparison = 3
+		for i := range t.Rows {
+			if m.unit == "" {
+				t.Rows[i] = t.Rows[i][:len(t.Rows[i])-1] // only times add up
+			}
+			if len(s.arms) == 1 {
+				t.Rows[i] = slices.Delete(t.Rows[i], comparison, comparison+1)
 			}
 		}
 		if len(t.Rows) > 1 {
