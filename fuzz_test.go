@@ -2,16 +2,21 @@ package qopt_test
 
 import (
 	"context"
+	"encoding/binary"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
+	"unicode/utf8"
 
 	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/internal/casefile"
+	"github.com/qopt/qopt/internal/pgtest"
 	"github.com/qopt/qopt/internal/quote"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -42,19 +47,35 @@ func databaseWith(f *testing.F, script string) *qopt.Database {
 	return db
 }
 
-func tempFile(t *testing.T, name string, content []byte) string {
-	path := filepath.Join(t.TempDir(), name)
-	if err := os.WriteFile(path, content, 0o600); err != nil {
+func overwrite(t *testing.T, path string, content []byte) {
+	if err := os.WriteFile(path, content, 0o644); err != nil {
 		t.Fatal(err)
 	}
-	return path
 }
 
-// namesFile matches what could make a script read a file of the machine that runs the test.
-var namesFile = regexp.MustCompile(`(?i)\\(i|copy)|copy[^;]*from\s*[^s\s]`)
+// namesFile matches what could make a statement read a file of the machine that runs the test.
+var namesFile = regexp.MustCompile(`(?i)copy|cardinality_file`)
 
+var sqlToken = regexp.MustCompile(`'[^']*'|\w+|::|[-+*/<>=~!@#%^&|]+|\S`)
+
+// splice edits a statement by whole tokens, which far more often than a changed byte gives SQL. Each four
+// bytes replace up to three tokens with up to seven from the pool.
+func splice(sql string, edits []byte, pool []string) string {
+	if len(edits) < 4 {
+		return sql
+	}
+	tokens := sqlToken.FindAllString(sql, -1)
+	for ; len(edits) >= 4; edits = edits[4:] {
+		at, from := int(edits[0])%(len(tokens)+1), int(binary.BigEndian.Uint16(edits[1:]))%len(pool)
+		tokens = slices.Replace(tokens, at, min(len(tokens), at+int(edits[3]%4)), pool[from:min(len(pool), from+int(edits[3]/4%8))]...)
+	}
+	return strings.Join(tokens, " ")
+}
+
+// FuzzPipeline also holds that a query which has a plan prints as SQL that has one.
 func FuzzPipeline(f *testing.F) {
 	var setup string
+	var pool []string
 	for _, name := range []string{"from", "expressions", "grouping", "subqueries", "changes"} {
 		cases, err := casefile.Read("testdata/cases/analyze_" + name + ".txt")
 		if err != nil {
@@ -62,91 +83,118 @@ func FuzzPipeline(f *testing.F) {
 		}
 		setup = cases[0].Input // the files start alike
 		for _, c := range cases[1:] {
-			f.Add(c.Input)
+			for sql := range strings.SplitSeq(c.Input, ";\n") {
+				f.Add(sql, []byte{})
+				pool = append(pool, sqlToken.FindAllString(sql, -1)...)
+			}
 		}
 	}
 	db := databaseWith(f, setup)
-	f.Fuzz(func(t *testing.T, sql string) {
-		if namesFile.MatchString(sql) {
+	f.Fuzz(func(t *testing.T, sql string, edits []byte) {
+		if sql = splice(sql, edits, pool); namesFile.MatchString(sql) {
 			t.Skip()
 		}
+		t.Log(sql)
 		ctx, session := brief(t), newSession(t, db.Clone())
 		tolerate(t, session.Set("qopt.memory_limit", "64MB"))
-		if trace, err := session.Trace(ctx, qopt.Statement{Text: sql}, qopt.TraceOptions{Until: qopt.Simplified}); err == nil {
-			_, err = trace.SimplifiedSQL()
-			tolerate(t, err)
-		}
 		_, err := session.Run(ctx, qopt.Statement{Text: "EXPLAIN (VERBOSE) " + sql}, nil)
-		tolerate(t, err)
+		if tolerate(t, err); err == nil && strings.HasPrefix(sql, "SELECT") {
+			checkPrinted(ctx, t, session, sql)
+		}
 		_, err = session.Run(ctx, qopt.Statement{Text: sql}, nil)
 		tolerate(t, err)
 	})
 }
 
-func FuzzScript(f *testing.F) {
-	f.Add([]byte("SELECT 'a;''b', E'\\';', $x$;$x$, \"c;\" -- ;\n/* ; /* ; */ */; SELECT (1;2)"))
-	f.Add([]byte("\\set a 'b c'\nSELECT :a, :'a', :\"a\", 1::int \\g\r\nCOPY t FROM stdin;\n1\n\\.\n\\q"))
-	f.Add([]byte("CREATE FUNCTION f() RETURNS int BEGIN ATOMIC SELECT CASE WHEN true THEN 1 END; END;\r-- name: x\rTABLE t"))
-	f.Add([]byte("\xff\xfeS\x00;\x00\n\x00"))
-	f.Add([]byte("\\encoding WIN1252\nSELECT '\xe9'"))
-	f.Add([]byte("\x1f\x8b\x08\x00"))
-	f.Fuzz(func(t *testing.T, content []byte) {
-		if namesFile.Match(content) {
-			t.Skip()
+func checkPrinted(ctx context.Context, t *testing.T, session *qopt.Session, sql string) {
+	trace, err := session.Trace(ctx, qopt.Statement{Text: sql}, qopt.TraceOptions{Until: qopt.Simplified})
+	if tolerate(t, err); err != nil {
+		return
+	}
+	_, err = trace.SimplifiedSQL()
+	tolerate(t, err)
+	printed, err := trace.RewrittenSQL()
+	tolerate(t, err)
+	for _, again := range printed {
+		if _, err := session.Run(ctx, qopt.Statement{Text: "EXPLAIN " + again}, nil); err != nil && ctx.Err() == nil && !strings.Contains(again, "whole_row") {
+			t.Errorf("it prints as %s\nwhich fails: %v", again, err)
 		}
-		left := 1000*len(content) + 10 // compressed input may hold more statements than bytes
-		for _, err := range qopt.Statements(strings.NewReader(string(content)), qopt.ScriptOptions{Name: "script"}) {
-			tolerate(t, err)
-			if left--; left == 0 {
-				t.Fatal("the script does not end")
-			}
-		}
-	})
+	}
 }
 
+var copyOptions = []string{"FORMAT text", "FORMAT csv", `FORMAT csv, HEADER true, DELIMITER ';', ESCAPE '\', NULL '-', FORCE_NULL (b)`}
+
+// FuzzCopy also holds that a COPY which fails adds no row.
 func FuzzCopy(f *testing.F) {
 	db := databaseWith(f, "CREATE TABLE t (a int, b text, c numeric[])")
-	options := []string{"FORMAT text", "FORMAT csv", `FORMAT csv, HEADER match, DELIMITER ';', ESCAPE '\', NULL '-', FORCE_NULL (b)`}
 	f.Add(uint8(0), []byte("1\ta\\tb\\x41\\101\\\n\t{1.5}\n\\N\t\\N\t\\N\n\\.\n"))
 	f.Add(uint8(1), []byte("1,\"a\"\"\r\nb\",\"{1,2}\"\r\n,,\r\n"))
 	f.Add(uint8(2), []byte("a;b;c\n-;\"\\\"\";-"))
+	path := filepath.Join(f.TempDir(), "data")
 	f.Fuzz(func(t *testing.T, choice uint8, data []byte) {
-		sql := fmt.Sprintf("COPY t FROM %s (%s); TABLE t", quote.Literal(tempFile(t, "data", data)), options[int(choice)%len(options)])
-		_, err := newSession(t, db.Clone()).Exec(brief(t), sql)
+		overwrite(t, path, data)
+		session := newSession(t, db.Clone())
+		_, err := session.Exec(brief(t), fmt.Sprintf("COPY t FROM %s (%s)", quote.Literal(path), copyOptions[int(choice)%len(copyOptions)]))
 		tolerate(t, err)
+		if rows := answer(t, session, qopt.Statement{Text: "TABLE t"}); rows.State != "" || err != nil && len(rows.Rows) > 0 {
+			t.Errorf("after %v: %v", err, rows)
+		}
 	})
 }
 
-func FuzzCSV(f *testing.F) {
-	f.Add([]byte("id,name,born\n1,\"a,\nb\",2020-01-31\n\n007,,2020-02-01 10:00\n"))
-	f.Add([]byte("\xef\xbb\xbfPrices\r\nitem;price;day\r\npin;1.234,50;31.01.2020\r\n"))
-	f.Add([]byte("a|a|\ntrue|1e5|13/01/2020\n"))
-	f.Add([]byte("\xff\xfea\x00\t\x00b\x00\n\x001\x00\t\x002\x00"))
-	f.Fuzz(func(t *testing.T, content []byte) {
-		_, err := qopt.Open(brief(t), tempFile(t, "t.csv", content))
-		tolerate(t, err)
-	})
-}
-
-func FuzzSnapshot(f *testing.F) {
-	seed, err := os.ReadFile("internal/snapshot/testdata/version1.json")
-	if err != nil {
-		f.Fatal(err)
+// TestRandomCopyData compares COPY with PostgreSQL's on files of the characters that matter to it.
+func TestRandomCopyData(t *testing.T) {
+	server, session, random := pgtest.New(t), newSession(t, qopt.New()), rand.New(rand.NewPCG(1, 1))
+	folder, err := os.MkdirTemp("", "qopt-copy-")
+	if err != nil || os.Chmod(folder, 0o755) != nil {
+		t.Fatal("no folder for the server to read", err)
 	}
-	f.Add(regexp.MustCompile(`\n\s*`).ReplaceAll(seed, nil))
-	f.Fuzz(func(t *testing.T, content []byte) {
-		ctx := brief(t)
-		db, err := qopt.Open(ctx, tempFile(t, "snapshot.json", content))
-		if tolerate(t, err); err != nil {
+	t.Cleanup(func() { _ = os.RemoveAll(folder) })
+	path, pieces := filepath.Join(folder, "data"), strings.Split(`a|b|N|-|x4|1|é| |"|"|""|\|\|\N|\n|'|"a$b"|,|;`, "|")
+	for i := range 600 {
+		format, data := i%len(copyOptions), ""
+		if strings.Contains(copyOptions[format], "HEADER") {
+			data = "a;b$"
+		}
+		for cell := range 2 * (1 + random.IntN(3)) {
+			for range random.IntN(3) {
+				data += pieces[random.IntN(len(pieces))]
+			}
+			data += [...]string{"\t,;"[format : format+1], "$"}[cell%2]
+		}
+		data = strings.ReplaceAll(data, "$", [...]string{"\n", "\r\n"}[min(format, random.IntN(2))])
+		overwrite(t, path, []byte(data))
+		script := []string{"BEGIN", "CREATE TABLE t (a text, b text)", fmt.Sprintf("COPY t FROM %s (%s)", quote.Literal(path), copyOptions[format]), "TABLE t", "ROLLBACK"}
+		want, refused := printAnswers(script, true, server.Answer)
+		got, failed := printAnswers(script, true, func(sql string) pgtest.Answer { return answer(t, session, qopt.Statement{Text: sql}) })
+		if failed != refused || !failed && got != want {
+			t.Errorf("%s %q:\n got %q\nwant %q", copyOptions[format], data, got, want)
+		}
+	}
+}
+
+// FuzzCSV also holds that a file gives the same table with a byte-order mark and Windows' line ends.
+func FuzzCSV(f *testing.F) {
+	f.Add("id,name,born\n1,\"a,\nb\",2020-01-31\n\n007,,2020-02-01 10:00\n")
+	f.Add("Prices\nitem;price;day\npin;1.234,50;31.01.2020\n")
+	f.Add("a|a|\ntrue|1e5|13/01/2020\nfalse|NaN|NA")
+	f.Add("\xff\xfea\x00\t\x00b\x00\n\x001\x00\t\x002\x00")
+	path := filepath.Join(f.TempDir(), "t.csv")
+	f.Fuzz(func(t *testing.T, content string) {
+		read := func(content string) string {
+			overwrite(t, path, []byte(content))
+			db, err := qopt.Open(t.Context(), path)
+			if tolerate(t, err); err != nil {
+				return "refused"
+			}
+			return formatAnswer("ORDER BY", answer(t, newSession(t, db), qopt.Statement{Text: "TABLE t"}), true)
+		}
+		plain := read(content)
+		if plain == "refused" || !utf8.ValidString(content) || strings.ContainsAny(content, "\r\x00\ufeff") {
 			return
 		}
-		session := newSession(t, db)
-		for relation := range db.Catalog().Relations() {
-			for _, column := range relation.Columns {
-				_, err := session.Exec(ctx, fmt.Sprintf("EXPLAIN SELECT DISTINCT a.%[2]s FROM %[1]s a JOIN %[1]s b USING (%[2]s) WHERE a.%[2]s >= '1'",
-					quote.Qualified(relation.Schema, relation.Name), quote.Identifier(column.Name)))
-				tolerate(t, err)
-			}
+		if windows := read("\ufeff" + strings.ReplaceAll(content, "\n", "\r\n")); windows != plain {
+			t.Errorf("plain:\n%s\nfrom Windows:\n%s", plain, windows)
 		}
 	})
 }

@@ -141,8 +141,17 @@ func (f *File) parseJSON(content []byte) (number int, err error) {
 	return 0, nil
 }
 
+var (
+	// blankLine also matches a spreadsheet's empty row, and its note of the delimiter.
+	blankLine      = regexp.MustCompile(`(?m)^[ \t,;]+$|\Asep=.$`)
+	firstDelimiter = regexp.MustCompile(`\S *([,;\t|])`)
+)
+
 func (f *File) parseCSV(content []byte) (number int, err error) {
-	reader := csv.NewReader(bytes.NewReader(content))
+	reader := csv.NewReader(bytes.NewReader(blankLine.ReplaceAll(content, nil)))
+	if delimiter := firstDelimiter.FindSubmatch(content); delimiter != nil {
+		reader.Comma = rune(delimiter[1][0])
+	}
 	header, _ := reader.Read()
 	place := func(name string) int {
 		return slices.IndexFunc(header, func(cell string) bool { return strings.EqualFold(strings.TrimSpace(cell), name) })

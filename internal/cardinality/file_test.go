@@ -2,6 +2,7 @@ package cardinality_test
 
 import (
 	"bytes"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/cli"
 	"github.com/qopt/qopt/internal/quote"
+	"github.com/qopt/qopt/sqlerr"
 )
 
 const joinQuery = `SELECT * FROM t a JOIN u "B b" USING (x)`
@@ -99,6 +101,45 @@ func TestBadFilesAreRefused(t *testing.T) {
 			t.Errorf("%q: got %v, want %s", content, err, want)
 		}
 	}
+}
+
+var spreadsheetFiles = []string{
+	"sep=;\r\nquery;relations;actual\r\n  \r\nq;a;7\r\n;;\r\n",
+	"version\tquery\trelations\tactual\n1\t'q\t\"\"\"a\"\"\"\t0.7e1\n",
+}
+
+func TestFilesSavedBySpreadsheets(t *testing.T) {
+	s := newSession(t, "")
+	for _, content := range spreadsheetFiles {
+		s.useFile(write(t, "counts.csv", content))
+		if rows := s.trace("q", "SELECT * FROM t a", false).Plan.Root.Rows; rows != 7 {
+			t.Errorf("%q: %v rows", content, rows)
+		}
+	}
+}
+
+// FuzzCounts holds that a file is refused as bad input, or gives a plan with a finite cost.
+func FuzzCounts(f *testing.F) {
+	for _, seed := range append(spreadsheetFiles, "query,relations,actual\nq,a b,Inf\nq,b,1e308", `{"query":"q","relations":["a","b"],"actual":0}`) {
+		f.Add(seed)
+	}
+	s, path := newSession(f, ""), filepath.Join(f.TempDir(), "counts")
+	s.useFile(path)
+	f.Fuzz(func(t *testing.T, content string) {
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		trace, err := s.Trace(t.Context(), qopt.Statement{Name: "q", Text: joinQuery}, qopt.TraceOptions{})
+		if err != nil && sqlerr.From(err).Code == sqlerr.InternalError {
+			t.Fatal(err)
+		}
+		if err != nil {
+			return
+		}
+		if root := trace.Branches[0].Plan.Root; root.Rows < 0 || math.IsNaN(root.Rows+root.Cost.Total) || math.IsInf(root.Rows+root.Cost.Total, 0) {
+			t.Errorf("%v rows at a cost of %v", root.Rows, root.Cost)
+		}
+	})
 }
 
 func TestChangedOrAmbiguousFile(t *testing.T) {

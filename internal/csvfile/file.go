@@ -9,6 +9,7 @@ import (
 
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/internal/copyin"
+	"github.com/qopt/qopt/internal/textfile"
 	"github.com/qopt/qopt/sqlerr"
 )
 
@@ -22,13 +23,13 @@ type Options struct {
 
 // File is a file whose layout is known.
 type File struct {
+	textfile.Path
 	// Names are the columns' names in lower case. Without a Header they are column1, column2 and so on.
 	Names  []string
 	Header bool
 	// Title is the text above the table, which is not loaded.
 	Title string
 
-	path      string
 	options   Options
 	delimiter byte
 	// firstLine is where the data starts.
@@ -38,7 +39,7 @@ type File struct {
 
 // Inspect reads a file once, to learn its layout and what its values could be.
 func Inspect(path string, options Options) (*File, error) {
-	f := &File{path: path, options: options}
+	f := &File{Path: textfile.Path(path), options: options}
 	l, err := f.findLayout()
 	if err != nil {
 		return nil, err
@@ -163,7 +164,7 @@ func (f *File) Strays() (warnings []string) {
 	for i := range f.columns {
 		if stray, ok := f.columns[i].stray(); ok {
 			warnings = append(warnings, fmt.Sprintf("%s:%d: column %q is text because of %.60q, unlike most of its values",
-				f.path, stray.line, f.Names[i], stray.fields[0]))
+				f.Path, stray.line, f.Names[i], stray.fields[0]))
 		}
 	}
 	return warnings
@@ -198,13 +199,6 @@ func (f *File) Load(types []*datum.Type, add func(fields []copyin.Field, line in
 		}
 		return add(fields, r.line)
 	})
-}
-
-// Locate returns err placed at a line of the file.
-func (f *File) Locate(err error, line int) error {
-	placed := *sqlerr.From(err)
-	placed.File, placed.Line, placed.Position = f.path, line, 0
-	return &placed
 }
 
 func (f *File) ambiguous(line int, flag, format string, args ...any) error {

@@ -5,8 +5,8 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/qopt/qopt/internal/quote"
 	"github.com/qopt/qopt/sqlerr"
 )
 
@@ -84,23 +84,17 @@ func (l layout) firstTableRow() int {
 	return max(at, 0)
 }
 
-// maxNameBytes is the length to which SQL cuts a name.
-const maxNameBytes = 63
-
 func columnNames(header row) ([]string, error) {
-	names := make([]string, len(header.fields))
+	names, taken := make([]string, len(header.fields)), map[string]bool{}
 	for i, field := range header.fields {
 		if names[i] = strings.ToLower(field); field == "" {
 			names[i] = fmt.Sprint("column", i+1)
 		}
-		for len(names[i]) > maxNameBytes {
-			_, size := utf8.DecodeLastRuneInString(names[i])
-			names[i] = names[i][:len(names[i])-size]
-		}
-		if slices.Contains(names[:i], names[i]) {
+		if names[i] = quote.Truncate(names[i], quote.MaxNameBytes); taken[names[i]] {
 			return nil, sqlerr.New(sqlerr.DuplicateColumn, `the header has column "%s" more than once`, names[i]).
 				WithHint("If that line is data, give --csv-header no.")
 		}
+		taken[names[i]] = true
 	}
 	return names, nil
 }

@@ -27,12 +27,12 @@ func (r row) filled() (count int) {
 
 // eachRow reads the file from its start until visit returns io.EOF or another error.
 func (f *File) eachRow(delimiter byte, visit func(row) error) error {
-	file, err := textfile.Open(f.path)
+	file, err := textfile.Open(string(f.Path))
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	lines, err := textfile.NewReader(file, f.path, f.options.Encoding)
+	lines, err := textfile.NewReader(file, string(f.Path), f.options.Encoding)
 	for err == nil {
 		var r row
 		if r, err = readRow(lines, delimiter); err == nil && r.filled() > 0 {

@@ -51,6 +51,9 @@ func number(mark, other string) spelling {
 		if n, err := strconv.ParseInt(text, 10, 32); err == nil && strconv.Itoa(int(n)) == text {
 			return text, integerKind
 		}
+		if text == "NaN" || strings.TrimPrefix(text, "-") == "Infinity" {
+			return text, numericKind
+		}
 		match := pattern.FindStringSubmatch(text)
 		if match == nil || match[2]+match[3] == "" {
 			return "", noKind

@@ -61,6 +61,10 @@ func (g *Generator) windowCall(own scope, k kind, positional bool) string {
 	case g.chance(60):
 		frame = "GROUPS " + g.bounds(pick(g, "0", "1", "2"))
 	}
+	if positional && !strings.Contains(frame, "CURRENT ROW ") {
+		// PostgreSQL's first_value and its kin take the current row to be in any frame that has its ties.
+		frame = strings.TrimSuffix(frame, " EXCLUDE TIES")
+	}
 	over := fmt.Sprintf(" OVER (%s %s %s)", partition, order, frame)
 	switch {
 	case functions != nil && g.chance(70):

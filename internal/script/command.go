@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/qopt/qopt/internal/parser"
 	"github.com/qopt/qopt/internal/quote"
 	"github.com/qopt/qopt/internal/textfile"
 	"github.com/qopt/qopt/sqlerr"
@@ -15,7 +16,8 @@ import (
 const MaxIncludeDepth = 32
 
 // command carries out a backslash command. Most yield no statement.
-func (r *Reader) command(line string, place Statement) (Statement, error) {
+func (r *Reader) command(place Statement) (Statement, error) {
+	line := place.command
 	end := strings.IndexAny(line, " \t\r")
 	name, rest := line[:end], strings.TrimSpace(line[end:])
 	if name == "copy" {
@@ -32,7 +34,7 @@ func (r *Reader) command(line string, place Statement) (Statement, error) {
 		if len(args) > 0 {
 			return Statement{}, sqlerr.Unsupported(`writing to a file or a program with \g`)
 		}
-		return r.current().finish(), nil
+		return r.current().finish()
 	case "q", "quit":
 		r.pop()
 	case "c", "connect":
@@ -117,6 +119,7 @@ func (r *Reader) clientCopy(rest string, place Statement) Statement {
 // arguments splits a command's arguments, with quotes removed and variables expanded.
 func (r *Reader) arguments(text string) ([]string, error) {
 	var args []string
+	length := 0
 	for text != "" {
 		var arg strings.Builder
 		for text != "" && text[0] != ' ' && text[0] != '\t' {
@@ -132,6 +135,10 @@ func (r *Reader) arguments(text string) ([]string, error) {
 				if value, n := expand([]byte(text[1:]), r.variables); n > 0 {
 					piece, size = value, n+1
 				}
+			}
+			// A few lines of \set a :a:a would otherwise fill the memory.
+			if length += len(piece); length > parser.MaxBytes {
+				return nil, sqlerr.New(sqlerr.ProgramLimitExceeded, "command is longer than the limit of %d bytes", parser.MaxBytes)
 			}
 			arg.WriteString(piece)
 			text = text[size:]

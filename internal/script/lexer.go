@@ -41,7 +41,8 @@ func (l *lexer) next(rest []byte) (token, int) {
 	case c == ' ' || c == '\t' || c == '\r' || c == '\f':
 		return spaceToken, 1
 	case bytes.HasPrefix(rest, []byte("--")):
-		return lineComment, len(rest)
+		comment, _, _ := bytes.Cut(rest, []byte("\r"))
+		return lineComment, len(comment)
 	case c == ';' && l.parens == 0 && l.blocks == 0:
 		return terminator, 1
 	case c == '\\':

@@ -65,14 +65,14 @@ func (r *Reader) Close() {
 func (r *Reader) Next() (Statement, error) {
 	r.data.skip()
 	for len(r.files) > 0 {
-		statement, command, err := r.current().next()
+		statement, err := r.current().next()
 		if errors.Is(err, io.EOF) {
 			r.pop()
 			continue
 		}
-		if err == nil && command != "" {
+		if err == nil && statement.command != "" {
 			place := statement
-			if statement, err = r.command(command, place); err != nil {
+			if statement, err = r.command(place); err != nil {
 				err = place.Locate(err)
 			}
 		}
@@ -80,8 +80,10 @@ func (r *Reader) Next() (Statement, error) {
 			err = r.followEncoding(statement)
 		}
 		if err != nil || statement.Text != "" || statement.Reconnect {
-			r.data = statement.Data
-			return statement, err
+			if r.data = statement.Data; err != nil {
+				return Statement{}, err
+			}
+			return statement, nil
 		}
 	}
 	return Statement{}, io.EOF

@@ -11,16 +11,23 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/qopt/qopt/internal/parser"
 	"github.com/qopt/qopt/sqlerr"
 )
 
 // read returns each statement as "line: text", and each error as "line: SQLSTATE".
 func read(t *testing.T, text, name, encoding string) []string {
 	t.Helper()
-	r, err := NewReader(strings.NewReader(text), name, Options{Encoding: encoding})
+	return readFrom(t, strings.NewReader(text), name, encoding)
+}
+
+func readFrom(t *testing.T, in io.Reader, name, encoding string) []string {
+	t.Helper()
+	r, err := NewReader(in, name, Options{Encoding: encoding})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -45,19 +52,24 @@ func TestSplitting(t *testing.T) {
 		"a ';' \";\" $x$;$$;$x$ (;) b; c": {`1: a ';' ";" $x$;$$;$x$ (;) b`, "1: c"},
 		`e'\';' 'a\'; b`:                  {`1: e'\';' 'a\'`, "1: b"},
 		"a$b$; $1; c":                     {"1: a$b$", "1: $1", "1: c"},
-		"/* ; /* ; */\n ; */ a /* ; */ -- ;\nb; -- end": {"2: a /* ; */ -- ;\nb"},
-		"/*+ SeqScan(t)\n*/ a;":                         {"1: /*+ SeqScan(t)\n*/ a"},
-		"-- name: q\na;\nb":                             {"2q: a", "3: b"},
-		"a '\n\n'; /* open":                             {"1: a '\n\n'", "3: /*"},
-		"COPY t FROM stdin; a;\n1;\n\\.\nb":             {"1: COPY t FROM stdin", "1: a", "4: b"},
-		"\\restrict x\na\n\\g\n\\! ls\n\\o f\n\\q\nb":   {"2: a", "4: 0A000", "5: 0A000"},
-		"\\set n 'it''s' 2\na :n :'n' :\"n\" :m x::n":   {`2: a it's2 'it''s2' "it's2" :m x::n`},
-		"\\set x `ls`":                                  {"1: 0A000"},
-		"\\copy t (a) from data.csv csv;":               {"1: COPY t (a) from 'data.csv' csv"},
-		"a\x00;\nb":                                     {"1: 22021", "2: b"},
-		"a '\xe9'":                                      {"1: 22021"},
-		"SET client_encoding = 'LATIN1';\n'\xe9'":       {"1: SET client_encoding = 'LATIN1'", "2: 'é'"},
-		"PGDMP\x01":                                     {"0: 0A000"},
+		"/* ; /* ; */\n ; */ a /* ; */ -- ;\nb; -- end":               {"2: a /* ; */ -- ;\nb"},
+		"/*+ SeqScan(t)\n*/ a;":                                       {"1: /*+ SeqScan(t)\n*/ a"},
+		"-- name: q\na;\nb":                                           {"2q: a", "3: b"},
+		"a '\n\n'; /* open":                                           {"1: a '\n\n'", "3: /*"},
+		"COPY t FROM stdin; a;\n1;\n\\.\nb":                           {"1: COPY t FROM stdin", "1: a", "4: b"},
+		"\\restrict x\na\n\\g\n\\! ls\n\\o f\n\\q\nb":                 {"2: a", "4: 0A000", "5: 0A000"},
+		"\\set n 'it''s' 2\na :n :'n' :\"n\" :m x::n":                 {`2: a it's2 'it''s2' "it's2" :m x::n`},
+		"\\set x `ls`":                                                {"1: 0A000"},
+		"\\copy t (a) from data.csv csv;":                             {"1: COPY t (a) from 'data.csv' csv"},
+		"a\x00;\nb":                                                   {"1: 22021", "2: b"},
+		"a '\xe9'":                                                    {"1: 22021"},
+		"SET client_encoding = 'LATIN1';\n'\xe9'":                     {"1: SET client_encoding = 'LATIN1'", "2: 'é'"},
+		"a '\n\xe9\n; b; '; c":                                        {"2: 22021", "3: c"},
+		"-- \xe9\na; \\set \xe9\nb":                                   {"1: 22021", "2: 22021", "3: b"},
+		"COPY \xe9 FROM stdin;\na;\n\\.\nb":                           {"1: 22021", "4: b"},
+		"\\encoding WIN1252\n'\x81'":                                  {"2: 22021"},
+		"\\set a bb\n" + strings.Repeat("\\set a :a:a\n", 23):         {"24: 54000"},
+		"PGDMP\x01":                                                   {"0: 0A000"},
 		"CREATE FUNCTION f() BEGIN ATOMIC a; CASE END; END; BEGIN; b": {"1: CREATE FUNCTION f() BEGIN ATOMIC a; CASE END; END", "1: BEGIN", "1: b"},
 	} {
 		if got := read(t, text, "", ""); !slices.Equal(got, want) {
@@ -85,12 +97,22 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		if got := read(t, text, "", ""); !slices.Equal(got, want) {
 			t.Errorf("%s: got %q", name, got)
 		}
+		if got := readFrom(t, iotest.OneByteReader(strings.NewReader(text)), "", ""); !slices.Equal(got, want) {
+			t.Errorf("%s, a byte at a time: got %q", name, got)
+		}
 	}
 	if got := read(t, "a '\xe9\n\x80';\nb", "", "windows-1252"); !slices.Equal(got, want) {
 		t.Errorf("Windows-1252: got %q", got)
 	}
 	if got := read(t, zipped.String()[:zipped.Len()-4], "", ""); !strings.HasSuffix(got[len(got)-1], "58030") {
 		t.Errorf("cut gzip: got %q", got)
+	}
+}
+
+func TestNoPartOfAnOversizedStatementRuns(t *testing.T) {
+	got := read(t, "a '"+strings.Repeat("x", parser.MaxBytes)+"\n\n; b; '; c", "", "")
+	if want := []string{"1: 54000", "3: c"}; !slices.Equal(got, want) {
+		t.Errorf("got %.40q, want %q", got, want)
 	}
 }
 

@@ -2,6 +2,7 @@ package script
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"strings"
@@ -22,22 +23,30 @@ type splitter struct {
 	rest         []byte
 	line, column int
 	inLine       bool
+	// lineFailure is set if the line is not valid in the file's encoding.
+	lineFailure error
 
 	lexer   lexer
 	pending Statement
 	text    strings.Builder
 	hasSQL  bool
+	// failure is why the pending statement cannot be run. It is read to its end all the same, so that
+	// no part of it, such as the inside of a string, is taken for another statement.
+	failure error
 }
 
-// next returns a statement or, as command, a backslash command's line without the backslash.
-func (s *splitter) next() (statement Statement, command string, err error) {
+// next returns a statement, or the place and the line of a backslash command.
+func (s *splitter) next() (Statement, error) {
 	for {
 		if len(s.rest) == 0 {
+			if s.failure != nil && !s.hasSQL && s.lexer.commentDepth == 0 {
+				return s.finish()
+			}
 			if err := s.advance(); errors.Is(err, io.EOF) && s.unfinished() {
-				return s.finish(), "", nil
+				return s.finish()
 			} else if err != nil {
-				s.finish()
-				return Statement{}, "", err
+				_, _ = s.finish() // the file can be read no further
+				return Statement{}, err
 			}
 			continue
 		}
@@ -45,12 +54,14 @@ func (s *splitter) next() (statement Statement, command string, err error) {
 		piece, column := s.take(size)
 		switch kind {
 		case backslash:
-			return Statement{File: s.lines.Name(), Line: s.line, Column: column}, string(piece[1:]) + " ", nil
-		case terminator:
-			if s.hasSQL {
-				return s.finish(), "", nil
+			if s.lineFailure != nil {
+				continue
 			}
-			s.finish()
+			return Statement{File: s.lines.Name(), Line: s.line, Column: column, command: string(piece[1:]) + " "}, nil
+		case terminator:
+			if statement, err := s.finish(); statement.Text != "" || err != nil {
+				return statement, err
+			}
 		case colon:
 			s.add(s.variable(), column, true)
 		default:
@@ -75,14 +86,13 @@ func (s *splitter) token(kind token, piece []byte, column int) {
 
 func (s *splitter) advance() error {
 	if s.inLine && s.text.Len() > 0 {
-		s.text.WriteByte('\n')
+		s.add([]byte("\n"), s.column, false)
 	}
 	line, err := s.lines.Line()
-	s.rest, s.line, s.column, s.inLine = line, s.lines.Number(), 1, err == nil
-	if err == nil && s.text.Len() > parser.MaxBytes {
-		return s.lines.Locate(sqlerr.New(sqlerr.ProgramLimitExceeded,
-			"statement is longer than the limit of %d bytes", parser.MaxBytes), s.pending.Line)
+	if s.lineFailure = nil; line != nil && err != nil {
+		s.lineFailure, s.failure, err = err, cmp.Or(s.failure, err), nil
 	}
+	s.rest, s.line, s.column, s.inLine = line, s.lines.Number(), 1, err == nil
 	return err
 }
 
@@ -104,21 +114,28 @@ func (s *splitter) add(piece []byte, column int, isSQL bool) {
 	if s.text.Len() == 0 {
 		s.pending.File, s.pending.Line, s.pending.Column = s.lines.Name(), s.line, column
 	}
-	s.text.Write(piece)
-	s.hasSQL = s.hasSQL || isSQL
+	s.hasSQL, s.failure = s.hasSQL || isSQL, cmp.Or(s.failure, s.lineFailure)
+	if s.text.Len()+len(piece) <= parser.MaxBytes {
+		s.text.Write(piece)
+	} else if s.failure == nil {
+		s.failure = s.lines.Locate(sqlerr.New(sqlerr.ProgramLimitExceeded,
+			"statement is longer than the limit of %d bytes", parser.MaxBytes), s.pending.Line)
+	}
 }
 
-func (s *splitter) finish() Statement {
-	statement := s.pending
-	statement.Text = strings.TrimRight(s.text.String(), " \t\r\n")
-	s.pending, s.lexer, s.hasSQL = Statement{}, lexer{}, false
+func (s *splitter) finish() (Statement, error) {
+	statement, failure := s.pending, s.failure
+	if s.hasSQL || s.lexer.commentDepth > 0 {
+		statement.Text = strings.TrimRight(s.text.String(), " \t\r\n")
+	}
+	s.pending, s.lexer, s.hasSQL, s.failure = Statement{}, lexer{}, false, nil
 	s.text.Reset()
 	if readsInlineData(statement.Text) {
 		statement.Data = &InlineData{Reader: s.lines}
 		// The data will overwrite the buffer that the rest of this line is in.
 		s.rest = bytes.Clone(s.rest)
 	}
-	return statement
+	return statement, failure
 }
 
 // variable expands what follows a colon if that is a psql variable, and otherwise returns the colon.
@@ -133,7 +150,7 @@ func (s *splitter) variable() []byte {
 
 // expand reads name, 'name' or "name". It returns a size of 0 unless that variable is set.
 func expand(text []byte, variables map[string]string) (value string, size int) {
-	if len(text) == 0 {
+	if len(text) == 0 || len(variables) == 0 {
 		return "", 0
 	}
 	protect := map[byte]func(string) string{'\'': quote.Literal, '"': quote.Identifier}[text[0]]

@@ -23,6 +23,9 @@ type Statement struct {
 	Data *InlineData
 	// Reconnect marks psql's \connect, which has no Text: the session's settings start afresh.
 	Reconnect bool
+
+	// command is the line of a backslash command, without the backslash.
+	command string
 }
 
 // Locate returns err with the file, line and column of its position in the statement,

@@ -3,6 +3,7 @@ package snapshot_test
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -181,16 +182,34 @@ func TestDamagedFilesAreRefused(t *testing.T) {
 	}
 }
 
-// FuzzLoad checks that a file is either refused or can be planned against, without an internal error.
-func FuzzLoad(f *testing.F) {
-	f.Add(fixtureText(f))
-	f.Fuzz(func(t *testing.T, content string) {
-		s, _, err := load(t, content)
+var jsonScalar = regexp.MustCompile(`"(?:[^"\\]|\\.)*"[,\n]|-?\d[-+\d.e]*[,\n]`)
+
+// FuzzSnapshot replaces a value of the fixture, or a part of one. The file must then be refused, or give
+// plans with finite estimates.
+func FuzzSnapshot(f *testing.F) {
+	good := fixtureText(f)
+	values := jsonScalar.FindAllStringIndex(good, -1)
+	for i, text := range []string{"-1", "1e38", "0", "null", `"{NaN}"`, "4294967295", "1e-45"} {
+		f.Add(uint16(len(values)-1-50*i), uint8(0), uint8(255), text)
+	}
+	f.Fuzz(func(t *testing.T, choice uint16, kept, dropped uint8, text string) {
+		value := values[int(choice)%len(values)]
+		end := value[1] - len(",")
+		from := min(value[0]+int(kept), end)
+		s, _, err := load(t, good[:from]+text+good[min(from+int(dropped), end):])
+		if err != nil && sqlerr.From(err).Code == sqlerr.InternalError {
+			t.Fatal(err)
+		}
 		for query := range objectPlans {
+			result, err := s.Exec(t.Context(), "EXPLAIN "+query)
 			if err != nil && sqlerr.From(err).Code == sqlerr.InternalError {
 				t.Fatal(err)
 			}
-			_, err = s.Exec(t.Context(), "EXPLAIN "+query)
+			if err == nil && impossibleFigure.MatchString(result.Text(0, 0)) {
+				t.Errorf("%s: %s", query, result.Text(0, 0))
+			}
 		}
 	})
 }
+
+var impossibleFigure = regexp.MustCompile(`(cost=|\.\.|rows=|width=)(NaN|[-+]|Inf)`)

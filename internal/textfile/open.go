@@ -45,7 +45,6 @@ func FileError(path string, err error) error {
 }
 
 // start looks at the first bytes, and puts the readers that they call for in front of the source.
-// It reads no more than has arrived, so that a pipe that is fed a line at a time works.
 func (r *Reader) start() error {
 	r.started = true
 	head := arrived(r.in)
@@ -77,10 +76,16 @@ func (r *Reader) start() error {
 	return nil
 }
 
+// arrived waits for the first line and no more, so that a pipe that is fed a line at a time works.
 func arrived(in *bufio.Reader) []byte {
-	_, _ = in.Peek(1) // an error shows again on the first read
-	head, _ := in.Peek(in.Buffered())
-	return head
+	for searched := 0; ; {
+		_, err := in.Peek(searched + 1) // an error shows again on the first read
+		head, _ := in.Peek(in.Buffered())
+		if err != nil || bytes.IndexByte(head[searched:], '\n') >= 0 {
+			return head
+		}
+		searched = len(head)
+	}
 }
 
 func (r *Reader) refuseArchive(head []byte) error {
@@ -88,12 +93,12 @@ func (r *Reader) refuseArchive(head []byte) error {
 	isTar := len(head) > tarMagicAt && bytes.HasPrefix(head[tarMagicAt:], []byte("ustar")) && bytes.HasPrefix(head, []byte("toc.dat"))
 	switch {
 	case bytes.HasPrefix(head, []byte("PGDMP")), isTar:
-		return ArchiveError(r.name)
+		return ArchiveError(r.Name())
 	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
-		return sqlerr.New(sqlerr.BadCopyFileFormat, `"%s" is a ZIP archive or a spreadsheet, not text`, r.name).
+		return sqlerr.New(sqlerr.BadCopyFileFormat, `"%s" is a ZIP archive or a spreadsheet, not text`, r.Name()).
 			WithHint("Unpack it, or save it as CSV.")
 	case bytes.HasPrefix(head, []byte("SQLite format 3\x00")):
-		return sqlerr.New(sqlerr.BadCopyFileFormat, `"%s" is a SQLite database, not text`, r.name)
+		return sqlerr.New(sqlerr.BadCopyFileFormat, `"%s" is a SQLite database, not text`, r.Name())
 	}
 	return nil
 }

@@ -17,7 +17,7 @@ const MaxLineBytes = 1 << 30
 
 // Reader yields a file's lines in UTF-8.
 type Reader struct {
-	name    string
+	Path
 	in      *bufio.Reader
 	decoder *encoding.Decoder
 	// fixed is set once the user or a byte-order mark has settled the encoding.
@@ -26,13 +26,15 @@ type Reader struct {
 	failed      bool
 	lineEnd     byte
 	dropReturns bool
-	number      int
-	long        []byte
+	// end is what ended the latest line.
+	end    string
+	number int
+	long   []byte
 }
 
 // NewReader reads from source, whose name is for messages. With no encoding it expects Unicode.
 func NewReader(source io.Reader, name, encodingName string) (*Reader, error) {
-	r := &Reader{name: name, in: bufio.NewReaderSize(source, bufferSize), lineEnd: '\n', fixed: encodingName != ""}
+	r := &Reader{Path: Path(name), in: bufio.NewReaderSize(source, bufferSize), lineEnd: '\n', fixed: encodingName != ""}
 	if !r.fixed {
 		return r, nil
 	}
@@ -42,10 +44,13 @@ func NewReader(source io.Reader, name, encodingName string) (*Reader, error) {
 }
 
 // Name returns the file's name.
-func (r *Reader) Name() string { return r.name }
+func (r *Reader) Name() string { return string(r.Path) }
 
 // Number returns the number of the line read last, from 1.
 func (r *Reader) Number() int { return r.number }
+
+// End returns what ended the line read last: LF, CRLF, CR or, for the last, perhaps nothing.
+func (r *Reader) End() string { return r.end }
 
 // Declare applies the encoding that the file claims for itself, unless that is settled already.
 func (r *Reader) Declare(encodingName string) error {
@@ -57,7 +62,8 @@ func (r *Reader) Declare(encodingName string) error {
 }
 
 // Line returns the next line without its end, or io.EOF. The bytes are valid until the next call.
-// After an error in reading there are no more lines; after one in a line's encoding there are.
+// After an error in reading there are no more lines; after one in a line's encoding there are,
+// and that line is returned with the error.
 func (r *Reader) Line() ([]byte, error) {
 	line, err := r.rawLine()
 	if err != nil {
@@ -65,16 +71,21 @@ func (r *Reader) Line() ([]byte, error) {
 		return nil, err
 	}
 	r.number++
-	if r.dropReturns {
-		line = bytes.TrimSuffix(line, []byte("\r"))
+	if r.number == 1 && len(line) > bufferSize {
+		r.dropReturns = bytes.HasSuffix(line, []byte("\r"))
+	}
+	if r.dropReturns && bytes.HasSuffix(line, []byte("\r")) {
+		line, r.end = line[:len(line)-1], "\r\n"
 	}
 	if r.decoder != nil {
-		if line, err = r.decoder.Bytes(line); err != nil {
-			return nil, r.failure(err)
+		// A decoder replaces what it cannot read.
+		if line, err = r.decoder.Bytes(line); err != nil || bytes.ContainsRune(line, utf8.RuneError) {
+			return line, r.Locate(sqlerr.New(sqlerr.CharacterNotInRepertoire, "the line has a byte that means nothing in the file's encoding").
+				WithHint("If the file is in another encoding, name it with --encoding."), r.number)
 		}
 	}
 	if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
-		return nil, r.badByte(line)
+		return line, r.badByte(line)
 	}
 	return line, nil
 }
@@ -100,8 +111,11 @@ func (r *Reader) rawLine() ([]byte, error) {
 		}
 		line = r.long
 	}
-	switch {
+	switch r.end = ""; {
 	case err == nil:
+		if r.end = "\n"; r.lineEnd == '\r' {
+			r.end = "\r"
+		}
 		return line[:len(line)-1], nil
 	case !errors.Is(err, io.EOF):
 		return nil, r.failure(err)
@@ -115,7 +129,7 @@ func (r *Reader) failure(err error) error {
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		err = errors.New("the compressed data is cut short")
 	}
-	return r.Locate(FileError(r.name, err), r.number+1)
+	return r.Locate(FileError(r.Name(), err), r.number+1)
 }
 
 func (r *Reader) badByte(line []byte) error {
@@ -135,11 +149,14 @@ func (r *Reader) badByte(line []byte) error {
 	return r.Locate(err, r.number)
 }
 
-// Locate returns err placed at a line of this file, unless it has a place already.
-func (r *Reader) Locate(err error, line int) error {
+// Path names a file in messages.
+type Path string
+
+// Locate returns err placed at a line of the file, unless it has a place already.
+func (p Path) Locate(err error, line int) error {
 	placed := *sqlerr.From(err)
 	if placed.Line == 0 {
-		placed.File, placed.Line, placed.Position = r.name, line, 0
+		placed.File, placed.Line, placed.Position = string(p), line, 0
 	}
 	return &placed
 }
