@@ -219,7 +219,7 @@ func TestCancellationStopsEveryKindOfLoop(t *testing.T) {
 	} {
 		statement := planOf(t, session, sql)
 		ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
-		if _, err := answer(prepare(ctx, t, session, statement, executor.Options{}), statement); codeOf(err) != sqlerr.QueryCanceled {
+		if _, err := answer(prepare(ctx, t, session, statement, executor.Options{Workers: 2}), statement); codeOf(err) != sqlerr.QueryCanceled {
 			t.Errorf("%s: got %v", sql, err)
 		}
 		cancel()

@@ -136,8 +136,8 @@ func FuzzCounts(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if root := trace.Branches[0].Plan.Root; root.Rows < 0 || math.IsNaN(root.Rows+root.Cost.Total) || math.IsInf(root.Rows+root.Cost.Total, 0) {
-			t.Errorf("%v rows at a cost of %v", root.Rows, root.Cost)
+		if root := trace.Branches[0].Plan.Root; root.Rows < 0 || math.IsNaN(root.Rows+root.TotalCost) || math.IsInf(root.Rows+root.TotalCost, 0) {
+			t.Errorf("%v rows at a cost of %v", root.Rows, root.TotalCost)
 		}
 	})
 }
