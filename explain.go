@@ -31,7 +31,9 @@ func (t *Trace) ExplainJSON(options ExplainOptions) string {
 
 // Comparison is one statement under two configurations.
 type Comparison struct {
-	Left, Right               *Trace
+	// Left and Right are its traces.
+	Left, Right *Trace
+	// LeftHeading and RightHeading name the configurations.
 	LeftHeading, RightHeading string
 }
 

@@ -26,7 +26,8 @@ import (
 type LoadOptions struct {
 	// Encoding is needed for a file that is not Unicode and does not declare its own, as in "WIN1252".
 	Encoding string
-	CSV      CSVOptions
+	// CSV applies only to CSV files.
+	CSV CSVOptions
 	// Notices, if not nil, receives warnings.
 	Notices func(Notice)
 }

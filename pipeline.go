@@ -92,7 +92,7 @@ func (p *pipeline) runTree(q *querytree.Query) error {
 			count = rows
 		}
 	}
-	if p.options.Analyze {
+	if p.options.Analyze && p.options.Until == Planned {
 		p.trace.Command = commandTag(q.Command, count)
 	}
 	return nil

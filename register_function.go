@@ -13,7 +13,8 @@ import (
 type FunctionOptions struct {
 	// Volatility is catalog.Volatile unless set.
 	Volatility catalog.Volatility
-	Leakproof  bool
+	// Leakproof promises that no error reveals an argument, so a call may move into a security_barrier view.
+	Leakproof bool
 	// Cost is that of a call in units of cpu_operator_cost, 1 unless set.
 	// Rows is the size of a returned set, 1000 unless set.
 	Cost, Rows float64
@@ -83,6 +84,7 @@ type OperatorOptions struct {
 	Commutator, Negator string
 	// Restrict and Join name selectivity estimators: PostgreSQL's, such as "eqsel", or registered ones.
 	Restrict, Join string
+	// Hashes and Merges allow those joins, if the operator is in a class of that method.
 	Hashes, Merges bool
 }
 

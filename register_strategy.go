@@ -17,7 +17,8 @@ func (db *Database) RegisterEnumerator(name string, enumerator planner.Enumerato
 	})
 }
 
-// RegisterEstimator adds a value to the setting qopt.estimator.
+// RegisterEstimator adds a value to the setting qopt.estimator. Like an enumerator or a cost model,
+// it serves all sessions, which may use it at once.
 func (db *Database) RegisterEstimator(name string, estimator planner.Estimator) error {
 	return register(db.extensions, db.extensions.estimators, "estimator", name, estimator == nil, always(estimator))
 }

@@ -7,6 +7,7 @@ import (
 
 // TypeOptions describe a base type whose values are the Go type T. A value must never change.
 type TypeOptions[T any] struct {
+	// Parse and Format, which are required, read and write a value as text.
 	Parse  func(text string) (T, error)
 	Format func(T) string
 	// Compare, if set, is a total order. The type then gets the six comparison operators

@@ -6,10 +6,11 @@ import (
 	"github.com/qopt/qopt/internal/vectors"
 )
 
-// Column describes a column of a result.
+// Column is the Name and Type of a column of a result.
 type Column struct {
-	Name     string
-	Type     *datum.Type
+	Name string
+	Type *datum.Type
+	// Modifier is the rest of a declared type, such as the 20 of varchar(20).
 	Modifier datum.Modifier
 }
 
@@ -51,7 +52,8 @@ type Result struct {
 	Command string
 	// Columns is nil unless the statement returns rows.
 	Columns []Column
-	Rows    [][]datum.Value
+	// Rows has a value for each column.
+	Rows [][]datum.Value
 
 	// texts are made while the statement runs, since printing a value can fail.
 	texts [][]string

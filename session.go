@@ -18,7 +18,9 @@ import (
 // Notice is a message that does not stop a statement.
 type Notice struct {
 	// Severity is "WARNING", "NOTICE" or "INFO".
-	Severity, Message string
+	Severity string
+	// Message may quote a user's text, control characters included.
+	Message string
 }
 
 // SessionOptions configure a session.

@@ -32,6 +32,7 @@ const (
 
 // TraceOptions say how far a statement is taken, and what is recorded on the way.
 type TraceOptions struct {
+	// Until is where the trace stops. Before the plan, nothing is run.
 	Until Phase
 	// Analyze also runs the plan. Timing then measures each node, and Rows, if not nil, gets the result.
 	Analyze, Timing bool
@@ -58,6 +59,7 @@ type Trace struct {
 	// Names is how the session would write the trees' names and values.
 	Names deparse.Options
 
+	// ParseTime, AnalysisTime and RulesTime are what the stages before the branches took.
 	ParseTime, AnalysisTime, RulesTime time.Duration
 
 	timed bool
@@ -65,18 +67,22 @@ type Trace struct {
 
 // Branch is one query that the rule system yields, on its way to execution.
 type Branch struct {
-	// Expanded has rules and views applied, and Rewritten set operations too.
+	// Expanded has rules and views applied, and Rewritten set operations too. Simplified is what the planner
+	// gets, or nil if the trace stopped before that.
 	Expanded, Rewritten, Simplified *querytree.Query
-	Plan                            *plan.Statement
+	// Plan is nil if the trace stopped before it.
+	Plan *plan.Statement
 	// Actuals is nil unless the plan ran.
 	Actuals plan.Actuals
 
+	// SetOps, SimplifySteps and Searches are what those stages did, if TraceOptions.Steps asked for that.
 	SetOps        []*setops.Derivation
 	SimplifySteps []rewrite.Step
 	Searches      []planner.SearchReport
 	// Genetic has the course of those searches that were genetic.
 	Genetic []geqo.Report
 
+	// SetOpsTime, SimplifyTime, PlanTime and ExecutionTime are what the stages took.
 	SetOpsTime, SimplifyTime, PlanTime, ExecutionTime time.Duration
 }
 

@@ -46,6 +46,10 @@ func TestOutputsAndExitStatuses(t *testing.T) {
 		},
 		{"explain -d suppliers --no-costs", "-- name: q\nTABLE part; SET geqo = off; TABLE sells", "-- name: q\nSeq Scan on part\n\nSeq Scan on sells\n", "", 0},
 		{"rewrite --format json", "SET geqo = off; SELECT 1 AS a", "{\"sql\":[\"SET geqo = off\"]}\n{\"sql\":[\"SELECT 1 AS a\"]}\n", "", 0},
+		{
+			"rewrite", "CREATE TABLE t (a int) -- c\n;\n\\c other\nCOPY t FROM stdin;\n1\n\\.\n",
+			"CREATE TABLE t (a int) -- c\n;\n\n-- The rows are left out.\nCOPY t FROM stdin;\n\\.\n", "", 0,
+		},
 		{"run --format csv --set qopt.memory_limit='256MB' --enumerator goo", "SHOW qopt.memory_limit; SHOW qopt.enumerator", "qopt.memory_limit\n256MB\nqopt.enumerator\ngoo\n", "", 0},
 		{"run --format csv --encoding WIN1252 -c SELECT'é'", "", "?column?\né\n", "", 0},
 		{"run -d missing.sql", "", "", `could not read "missing.sql"`, 1},

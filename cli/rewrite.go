@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/internal/script"
 )
 
 // rewritten is what rewriting made of a statement, in the form of --format json.
@@ -55,7 +56,7 @@ func (a *app) rewriteCommand() *cobra.Command {
 			case err != nil:
 			case *format == "json":
 				a.printJSON(result)
-			default:
+			case statement.Text != "":
 				h.print(a.out, statement)
 				a.printRewritten(result)
 			}
@@ -83,7 +84,9 @@ func rewriteStatement(ctx context.Context, session *qopt.Session, statement qopt
 		options.Until = qopt.Simplified
 	}
 	trace, err := traceOrRun(ctx, session, statement, options)
-	if trace == nil {
+	if trace == nil && statement.Text == "" {
+		return rewritten{SQL: []string{}}, err // psql's \connect
+	} else if trace == nil {
 		return rewritten{SQL: []string{statement.Text}}, err
 	}
 	return newRewritten(trace, simplify)
@@ -122,9 +125,20 @@ func (a *app) printRewritten(result rewritten) {
 		fmt.Fprintln(a.out)
 	}
 	for _, sql := range result.SQL {
-		a.printText(sql + ";")
+		a.printText(terminated(sql))
 	}
 	if len(result.SQL) == 0 {
 		fmt.Fprintln(a.out, "-- The rules leave no statement.")
 	}
+}
+
+// terminated ends a statement so that the next one is not taken for a part of it.
+func terminated(sql string) string {
+	if !script.Complete(sql + ";") {
+		sql += "\n" // it ends in a comment
+	}
+	if sql += ";"; script.AwaitsData(sql) {
+		return "-- The rows are left out.\n" + sql + "\n\\."
+	}
+	return sql
 }

@@ -35,13 +35,13 @@ type Experiment struct {
 	Server string `json:"server,omitempty"`
 }
 
-// Setting is a setting's value.
+// Setting is a setting's Name and Value, as SET takes them.
 type Setting struct {
 	Name  string `json:"name"`
 	Value string `json:"value"`
 }
 
-// Variation is the values that a setting takes in turn.
+// Variation is the Name of a setting and the Values that it takes in turn.
 type Variation struct {
 	Name   string   `json:"name"`
 	Values []string `json:"values"`

@@ -20,14 +20,17 @@ import (
 
 // Manifest is manifest.json: what a folder's records were measured on.
 type Manifest struct {
+	// Version is that of the format.
 	Version int `json:"version"`
 	// Identity is a digest of the experiment and its inputs' content. All shards have the same.
-	Identity   string     `json:"identity"`
+	Identity string `json:"identity"`
+	// Experiment has its defaults filled in and no passwords. Shard is the part of it that the folder holds.
 	Experiment Experiment `json:"experiment"`
 	Shard      Shard      `json:"shard"`
 	// Queries names the whole corpus in order, also in a shard.
 	Queries []string `json:"queries"`
-	Inputs  []Input  `json:"inputs"`
+	// Inputs has the corpus, then each database.
+	Inputs []Input `json:"inputs"`
 	// Settings are those in force before any is varied, the seeds among them.
 	Settings map[string]string `json:"settings"`
 	// Runs has an entry for each time that the experiment was started or resumed.
@@ -43,7 +46,7 @@ type Shard struct {
 // has deals the queries out in turn, so that all configurations of one run on the same machine.
 func (s Shard) has(query int) bool { return s.Count <= 1 || query%s.Count == s.Index-1 }
 
-// Input is a corpus or a database, and the SHA-256 of its content.
+// Input is the Name of a corpus or a database, and the SHA-256 Digest of its content.
 type Input struct {
 	Name   string `json:"name"`
 	Digest string `json:"sha256"`
@@ -51,14 +54,18 @@ type Input struct {
 
 // Environment is the software and hardware of a run.
 type Environment struct {
+	// Started is when the run began, in UTC.
 	Started time.Time `json:"started"`
-	Qopt    string    `json:"qopt"`
-	Go      string    `json:"go"`
-	System  string    `json:"system"`
-	CPU     string    `json:"cpu"`
-	Cores   int       `json:"cores"`
-	Memory  string    `json:"memory"`
-	Server  string    `json:"server,omitempty"`
+	// Qopt and Go are versions, and System is as in "linux/amd64".
+	Qopt   string `json:"qopt"`
+	Go     string `json:"go"`
+	System string `json:"system"`
+	// CPU, Cores and Memory describe the machine. What the system does not tell is "unknown".
+	CPU    string `json:"cpu"`
+	Cores  int    `json:"cores"`
+	Memory string `json:"memory"`
+	// Server is the version of the PostgreSQL that ran the plans, if one did.
+	Server string `json:"server,omitempty"`
 }
 
 func currentEnvironment() Environment {

@@ -16,16 +16,19 @@ const (
 )
 
 // Record is one run of one query in one configuration: a line of results.jsonl. Times are in milliseconds.
-// A measurement that was not taken is nil.
 type Record struct {
-	Version       int           `json:"version"`
+	// Version is that of the format.
+	Version int `json:"version"`
+	// Query is the query's name, and Configuration the values that it ran under.
 	Query         string        `json:"query"`
 	Configuration Configuration `json:"configuration"`
 	// Repetition counts from 1.
-	Repetition int    `json:"repetition"`
-	Status     Status `json:"status"`
-	Error      string `json:"error,omitempty"`
+	Repetition int `json:"repetition"`
+	// Status says how the run ended, and Error why, unless it succeeded.
+	Status Status `json:"status"`
+	Error  string `json:"error,omitempty"`
 
+	// Planning is nil if qopt made no plan, and Execution unless one ran to its end.
 	Planning  *Planning  `json:"planning,omitempty"`
 	Execution *Execution `json:"execution,omitempty"`
 	// Elapsed is the whole run. After a time-out, the part that is missing would have taken at least this long.
@@ -34,6 +37,7 @@ type Record struct {
 
 // Planning is what it took to plan a query, and what came of it.
 type Planning struct {
+	// ParseTime, AnalysisTime, RulesTime, SetOpsTime, SimplifyTime and PlanTime are what the stages took.
 	ParseTime    float64 `json:"parse_ms"`
 	AnalysisTime float64 `json:"analysis_ms"`
 	RulesTime    float64 `json:"rules_ms"`
@@ -41,12 +45,15 @@ type Planning struct {
 	SimplifyTime float64 `json:"simplify_ms"`
 	PlanTime     float64 `json:"plan_ms"`
 
+	// Relations counts the scans in the plan.
 	Relations int `json:"relations"`
 	// Pairs counts the joins that the search costed, and Paths the plans that it kept for a time.
-	Pairs     int     `json:"pairs"`
-	Paths     int     `json:"paths"`
-	Cost      float64 `json:"cost"`
-	JoinOrder string  `json:"join_order"`
+	Pairs int `json:"pairs"`
+	Paths int `json:"paths"`
+	// Cost is the estimated total.
+	Cost float64 `json:"cost"`
+	// JoinOrder is nested pairs of aliases with the outer side first, as in "((a b) c)".
+	JoinOrder string `json:"join_order"`
 	// Fingerprint is equal for plans with the same nodes, whatever their estimates.
 	Fingerprint string `json:"fingerprint"`
 	// Plan is EXPLAIN's text, in the first repetition only.
@@ -58,11 +65,13 @@ func (p *Planning) Time() float64 { return p.SetOpsTime + p.SimplifyTime + p.Pla
 
 // Execution is what running a plan took and gave.
 type Execution struct {
+	// RunTime lasts from the finished plan to the last row.
 	RunTime float64 `json:"run_ms"`
 	// Rows counts those that were returned, or else changed.
 	Rows int64 `json:"rows"`
 	// Digest is equal for results with the same rows in any order.
-	Digest  string   `json:"digest"`
+	Digest string `json:"digest"`
+	// QErrors rates each scan and join that ran to its end. A server gives none.
 	QErrors []QError `json:"q_errors,omitempty"`
 	// TrueCostRatio is the plan's cost under true cardinalities over that of the best plan under them.
 	TrueCostRatio *float64 `json:"true_cost_ratio,omitempty"`
@@ -71,7 +80,8 @@ type Execution struct {
 // QError is the factor between the estimated and the actual rows of a scan or a join.
 type QError struct {
 	// Joins counts those at and below the node.
-	Joins  int     `json:"joins"`
+	Joins int `json:"joins"`
+	// Factor is at least 1, whichever is larger.
 	Factor float64 `json:"factor"`
 }
 

@@ -10,11 +10,12 @@ import (
 	"github.com/qopt/qopt/sqlerr"
 )
 
-// Results are an experiment's records, by query, configuration and repetition.
+// Results are what an experiment has measured so far.
 type Results struct {
 	// Manifest is the first folder's, with the runs of all.
 	Manifest Manifest
-	Records  []Record
+	// Records are in the order of query, configuration and repetition.
+	Records []Record
 }
 
 // ReadResults reads the folder of an experiment, or merges those of its shards.

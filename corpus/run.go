@@ -20,7 +20,8 @@ var ErrSettings = errors.New("the experiment's settings are wrong")
 type RunOptions struct {
 	// Folder gets manifest.json and results.jsonl.
 	Folder string
-	Shard  Shard
+	// Shard limits the run to a part of the queries.
+	Shard Shard
 	// Setup, if not nil, prepares the database before anything is loaded: a program registers its strategies here.
 	Setup func(*qopt.Database) error
 	// Progress, if not nil, is called before the first run and after each.

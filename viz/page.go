@@ -16,6 +16,7 @@ import (
 
 // Page is the way of one query through the stages.
 type Page struct {
+	// Title and SQL head the page.
 	Title, SQL string
 	// Pictures of plans show each node's derivation if their trace was made with TraceOptions.Why.
 	Pictures []*Picture

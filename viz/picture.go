@@ -38,6 +38,7 @@ func (l Layout) under(ctx context.Context) scene.Layout {
 
 // Picture is a drawing of one stage.
 type Picture struct {
+	// Stage is the one that it shows.
 	Stage Stage
 	scene scene.Scene
 }
