@@ -48,7 +48,8 @@ func (p *pipeline) genetic() planner.Enumerator {
 	s := p.settings.Search
 	return geqo.Enumerator{
 		Effort: s.Effort, PoolSize: s.PoolSize, Generations: s.Generations, SelectionBias: s.SelectionBias, Seed: s.Seed,
-		Crossover: crossovers[s.Crossover], CacheSize: cmp.Or(s.CacheSize, -1), Observer: recorder(p, &p.branch.Genetic),
+		Crossover: crossovers[s.Crossover], CacheSize: cmp.Or(s.CacheSize, -1),
+		ExactFitness: s.Fitness == "exact", Unpolished: !s.Polish, Observer: recorder(p, &p.branch.Genetic),
 	}
 }
 

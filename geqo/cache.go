@@ -1,38 +1,51 @@
 package geqo
 
-import "github.com/qopt/qopt/planner"
+import (
+	"math/bits"
 
-// cache remembers joins by their two inputs. Since a cached join is the very Rel that later joins take as
-// an input, a subtree that recurs is found from the leaves up. When half the limit is used the older half
-// is dropped, which approximates evicting the least recently used at no cost for each entry.
-type cache struct {
-	limit         int
-	recent, older map[[2]planner.Rel]planner.Rel
-	hits, misses  int
+	"github.com/qopt/qopt/planner"
+)
+
+// subjoin is a Rel with a number that no other of its search has. The zero value stands for an illegal join.
+type subjoin struct {
+	rel planner.Rel
+	id  uint64
 }
 
-func (c *cache) join(search *planner.Search, a, b planner.Rel) (planner.Rel, bool) {
-	// One order for both spellings of a pair doubles the hits, and keeps ties independent of the cache.
-	if b.Leaves().Min() < a.Leaves().Min() {
-		a, b = b, a
+// cache remembers joins by their two inputs. Since a cached join is the very one that later joins take as
+// an input, a subtree that recurs is found from the leaves up. Each pair has one slot, and evicts what is there.
+type cache struct {
+	compute      func(a, b planner.Rel) (planner.Rel, bool)
+	slots        []slot
+	lastID       uint64
+	hits, misses int
+}
+
+type slot struct {
+	a, b   uint64
+	joined subjoin
+}
+
+func (c *cache) number(rel planner.Rel) subjoin {
+	c.lastID++
+	return subjoin{rel, c.lastID}
+}
+
+func (c *cache) join(a, b subjoin) (subjoin, bool) {
+	s := &slot{}
+	if len(c.slots) > 0 {
+		const golden = 0x9e3779b97f4a7c15
+		at, _ := bits.Mul64((a.id*golden^b.id)*golden, uint64(len(c.slots)))
+		s = &c.slots[at]
 	}
-	key := [2]planner.Rel{a, b}
-	joined, found := c.recent[key]
-	if found {
+	if s.a == a.id && s.b == b.id {
 		c.hits++
-		return joined, joined != planner.Rel{}
+		return s.joined, s.joined.id != 0
 	}
-	if joined, found = c.older[key]; found {
-		c.hits++
-	} else {
-		c.misses++
-		joined, _ = search.Try(a, b)
+	c.misses++
+	*s = slot{a: a.id, b: b.id}
+	if rel, ok := c.compute(a.rel, b.rel); ok {
+		s.joined = c.number(rel)
 	}
-	if half := c.limit / 2; half > 0 {
-		if c.recent == nil || len(c.recent) == half {
-			c.recent, c.older = map[[2]planner.Rel]planner.Rel{}, c.recent
-		}
-		c.recent[key] = joined
-	}
-	return joined, joined != planner.Rel{}
+	return s.joined, s.joined.id != 0
 }

@@ -11,8 +11,8 @@ func ERX(mother, father []int, random *rand.Rand) []int {
 	for _, tour := range [][]int{mother, father} {
 		for i, gene := range tour {
 			next := tour[(i+1)%n]
-			table[gene].add(next)
-			table[next].add(gene)
+			table[gene].add(int32(next))
+			table[next].add(int32(gene))
 		}
 	}
 	// The child doubles as the list of unused genes, which are those after the current place.
@@ -21,7 +21,7 @@ func ERX(mother, father []int, random *rand.Rand) []int {
 	for i := range n - 1 {
 		current := &table[child[i]]
 		for _, e := range current.edges[:current.count] {
-			table[e.to].remove(child[i])
+			table[e.to].remove(int32(child[i]))
 		}
 		next, ok := current.best(table, random)
 		if !ok {
@@ -37,15 +37,15 @@ func ERX(mother, father []int, random *rand.Rand) []int {
 // adjacency lists a gene's unused neighbors in the two parents.
 type adjacency struct {
 	edges [4]edge
-	count int
+	count int32
 }
 
 type edge struct {
-	to     int
+	to     int32
 	shared bool
 }
 
-func (a *adjacency) add(gene int) {
+func (a *adjacency) add(gene int32) {
 	for i := range a.count {
 		if a.edges[i].to == gene {
 			a.edges[i].shared = true
@@ -56,7 +56,7 @@ func (a *adjacency) add(gene int) {
 	a.count++
 }
 
-func (a *adjacency) remove(gene int) {
+func (a *adjacency) remove(gene int32) {
 	for i := range a.count {
 		if a.edges[i].to == gene {
 			a.count--
@@ -67,16 +67,16 @@ func (a *adjacency) remove(gene int) {
 }
 
 func (a *adjacency) best(table []adjacency, random *rand.Rand) (gene int, found bool) {
-	fewest, ties := len(a.edges)+1, 0
+	fewest, ties := int32(len(a.edges)+1), 0
 	for _, e := range a.edges[:a.count] {
 		if e.shared {
-			return e.to, true
+			return int(e.to), true
 		}
 		if left := table[e.to].count; left < fewest {
-			gene, fewest, ties = e.to, left, 1
+			gene, fewest, ties = int(e.to), left, 1
 		} else if left == fewest {
 			if ties++; random.IntN(ties) == 0 {
-				gene = e.to
+				gene = int(e.to)
 			}
 		}
 	}

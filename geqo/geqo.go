@@ -1,8 +1,3 @@
-// Package geqo orders joins by a steady-state genetic algorithm, as PostgreSQL's GEQO does.
-//
-// A tour is a permutation of the relations, and its fitness is the cost of the plan that it decodes to.
-// Each generation picks two parents by rank, crosses them, and lets the child replace the least fit tour.
-// Unlike PostgreSQL, the search keeps the sub-joins that it has costed in a cache of bounded size.
 package geqo
 
 import (
@@ -11,10 +6,11 @@ import (
 	"math/rand/v2"
 
 	"github.com/qopt/qopt/planner"
+	"github.com/qopt/qopt/planner/joinorder"
 	"github.com/qopt/qopt/sqlerr"
 )
 
-// Enumerator is the genetic search. Its zero value has PostgreSQL's defaults.
+// Enumerator is the genetic search. Its zero value has PostgreSQL's defaults for the parameters that PostgreSQL has.
 type Enumerator struct {
 	// Effort, from 1 to 10, bounds the default PoolSize. Zero means 5.
 	Effort int
@@ -29,23 +25,30 @@ type Enumerator struct {
 	Seed float64
 	// Crossover is ERX if nil.
 	Crossover Crossover
-	// CacheSize is the most sub-joins that are kept. Zero means DefaultCacheSize, and a negative size none.
+	// CacheSize is the most sub-joins that are kept. Zero means 20,000, and a negative size none.
 	// It changes the time and memory of a search, never its result.
 	CacheSize int
+	// ExactFitness plans every tour in full, as PostgreSQL does, and not only the finalists.
+	ExactFitness bool
+	// Unpolished returns the best tour's plan as it is, without [joinorder.Polish].
+	Unpolished bool
 	// Observer, if not nil, is told of each search when it ends.
 	Observer func(Report)
 }
 
-// DefaultCacheSize is the number of sub-joins that a search keeps unless told otherwise.
-const DefaultCacheSize = 20000
-
-// maxGenes bounds the pool's memory: its tours times their length.
-const maxGenes = 50_000_000
+const (
+	defaultCacheSize = 20000
+	// maxGenes bounds the pool's memory: its tours times their length.
+	maxGenes = 50_000_000
+	// finalistShare is the part of the pool that is planned in full at the end, if tours were only sketched.
+	finalistShare = 1.0 / 16
+)
 
 // Report describes a finished search.
 type Report struct {
-	// Leaves are the relations that Tour, the fittest, permutes.
+	// Leaves are the relations that Tour permutes.
 	Leaves []planner.Rel
+	// Tour is the one with the cheapest plan, and Winner that plan after any polishing.
 	Tour   []int
 	Winner planner.Rel
 	// Generations starts with the random pool.
@@ -54,50 +57,71 @@ type Report struct {
 	CacheHits, CacheMisses int
 }
 
-// Generation has the costs in the pool at one time.
+// Generation has the costs in the pool at one time. They are those of sketches unless the fitness is exact.
 type Generation struct{ Best, Mean float64 }
 
 // Enumerate implements planner.Enumerator.
 func (e Enumerator) Enumerate(search *planner.Search) (planner.Rel, error) {
 	search.SetName("geqo")
-	d := newDecoder(search, cmp.Or(e.CacheSize, DefaultCacheSize))
-	size := e.poolSize(len(d.leaves))
-	if size*len(d.leaves) > maxGenes {
+	report := Report{Leaves: search.Leaves()}
+	report.PoolSize = e.poolSize(len(report.Leaves))
+	genes := report.PoolSize * len(report.Leaves)
+	if genes > maxGenes {
 		return planner.Rel{}, sqlerr.New(sqlerr.ProgramLimitExceeded,
 			"geqo_pool_size times the number of relations exceeds the limit of %d", maxGenes)
 	}
-	random := rand.New(rand.NewPCG(math.Float64bits(e.Seed), 0))
-	p, err := randomPool(d, size, random)
+	// A cache with more slots than the pool has joins would be mostly empty.
+	c := &cache{compute: search.Sketch, slots: make([]slot, max(min(cmp.Or(e.CacheSize, defaultCacheSize), genes), 0))}
+	finalists := int(math.Ceil(finalistShare * float64(report.PoolSize)))
+	if e.ExactFitness {
+		c.compute, finalists = search.Try, 1
+	}
+	d := newDecoder(search, c)
+	p, err := e.evolve(d, &report)
 	if err != nil {
 		return planner.Rel{}, err
+	}
+	if report.Tour, report.Winner = p.bestPlanned(d, finalists); !e.Unpolished && search.Err() == nil {
+		report.Winner = joinorder.Polish(search, report.Winner)
+	}
+	if err := search.Err(); err != nil {
+		return planner.Rel{}, err
+	}
+	if report.CacheHits, report.CacheMisses = c.hits, c.misses; e.Observer != nil {
+		e.Observer(report)
+	}
+	return report.Winner, nil
+}
+
+// evolve returns the pool after the last generation.
+func (e Enumerator) evolve(d *decoder, report *Report) (*pool, error) {
+	random := rand.New(rand.NewPCG(math.Float64bits(e.Seed), 0))
+	p, err := randomPool(d, report.PoolSize, random)
+	if err != nil {
+		return nil, err
 	}
 	crossover := e.Crossover
 	if crossover == nil {
 		crossover = ERX
 	}
-	var history []Generation
 	for generation := 0; ; generation++ {
 		if e.Observer != nil {
-			history = append(history, p.costs())
+			report.Generations = append(report.Generations, p.costs())
 		}
-		if generation == cmp.Or(e.Generations, size) {
-			break
+		if generation == cmp.Or(e.Generations, report.PoolSize) {
+			return p, nil
 		}
 		mother, father := p.parents(cmp.Or(e.SelectionBias, 2), random)
 		child := crossover(mother, father, random)
 		if !isPermutation(child, len(mother)) {
-			return planner.Rel{}, sqlerr.New(sqlerr.ExternalRoutineException, "the crossover returned %v, which is not a tour", child)
+			return nil, sqlerr.New(sqlerr.ExternalRoutineException, "the crossover returned %v, which is not a tour", child)
 		}
 		if rel, ok := d.decode(child); ok {
-			p.offer(child, rel)
-		} else if err := search.Err(); err != nil {
-			return planner.Rel{}, err
+			p.offer(child, rel.Cost())
+		} else if err := d.search.Err(); err != nil {
+			return nil, err
 		}
 	}
-	if e.Observer != nil {
-		e.Observer(Report{d.leaves, p.members[0].tour, p.winner, history, size, d.cache.hits, d.cache.misses})
-	}
-	return p.winner, nil
 }
 
 func (e Enumerator) poolSize(relations int) int {

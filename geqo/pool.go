@@ -9,12 +9,10 @@ import (
 	"github.com/qopt/qopt/planner"
 )
 
-// pool is the population, fittest first.
+// pool is the population, fittest first. Its plans are not kept.
 type pool struct {
 	members []member
 	size    int
-	// winner is the first member's plan. The others' are not kept.
-	winner planner.Rel
 }
 
 type member struct {
@@ -27,9 +25,9 @@ func randomPool(d *decoder, size int, random *rand.Rand) (*pool, error) {
 	const triesForFirst, triesForEach = 10000, 100
 	p := &pool{size: size}
 	for tries := 0; len(p.members) < size && tries < triesForFirst+triesForEach*len(p.members); tries++ {
-		tour := random.Perm(len(d.leaves))
+		tour := random.Perm(len(d.alone))
 		if rel, ok := d.decode(tour); ok {
-			p.offer(tour, rel)
+			p.offer(tour, rel.Cost())
 		} else if err := d.search.Err(); err != nil {
 			return nil, err
 		}
@@ -41,14 +39,31 @@ func randomPool(d *decoder, size int, random *rand.Rand) (*pool, error) {
 }
 
 // offer inserts a tour by its cost, and drops the least fit if the pool is full.
-func (p *pool) offer(tour []int, rel planner.Rel) {
-	cost := rel.Cost()
+func (p *pool) offer(tour []int, cost float64) {
 	at := sort.Search(len(p.members), func(i int) bool { return p.members[i].cost > cost })
-	if at == 0 {
-		p.winner = rel
-	}
 	p.members = slices.Insert(p.members, at, member{tour, cost})
 	p.members = p.members[:min(len(p.members), p.size)]
+}
+
+// bestPlanned plans the fittest tours in full, and returns the cheapest. Tours of equal fitness count once,
+// since they most likely have one plan.
+func (p *pool) bestPlanned(d *decoder, finalists int) (tour []int, best planner.Rel) {
+	for i, m := range p.members {
+		if i > 0 && m.cost == p.members[i-1].cost {
+			continue
+		}
+		rel, ok := d.decode(m.tour)
+		if !ok {
+			break
+		}
+		if d.search.Realize(rel); tour == nil || rel.Cost() < best.Cost() {
+			tour, best = m.tour, rel
+		}
+		if finalists--; finalists == 0 {
+			break
+		}
+	}
+	return tour, best
 }
 
 // parents picks two different members.

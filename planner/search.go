@@ -1,6 +1,8 @@
 package planner
 
 import (
+	"errors"
+
 	"github.com/qopt/qopt/planner/internal/paths"
 	"github.com/qopt/qopt/planner/relset"
 )
@@ -14,6 +16,9 @@ type Enumerator interface {
 
 // ErrBudget is a Search's error once it has considered as many pairs as it may.
 var ErrBudget = paths.ErrBudget
+
+// ErrNoOrder is an enumerator's error when outer or lateral joins have made every order that it tried illegal.
+var ErrNoOrder = errors.New("the search found no legal join order")
 
 // Search is one join-ordering problem. A query has one for each of its levels, and more where a FULL JOIN
 // or a collapse limit splits a level.
@@ -70,12 +75,31 @@ func (s *Search) Join(a, b Rel) (Rel, bool) { return wrapRel(s.search.Join(a.rel
 // Try is Join into a new Rel that holds the plans of this pair alone.
 func (s *Search) Try(a, b Rel) (Rel, bool) { return wrapRel(s.search.Try(a.rel, b.rel)) }
 
+// Sketch is Try at a fraction of the work, for searches that look at very many orders. The Rel has its estimated size
+// but no plans, and its Cost is a rough one that knows nothing of sort orders, caches or unique inner sides.
+// It becomes a Rel like any other when it is given to Realize, Try or Join, or is the result.
+// Under a CostModel, Sketch is Try.
+func (s *Search) Sketch(a, b Rel) (Rel, bool) { return wrapRel(s.search.Sketch(a.rel, b.rel)) }
+
+// Realize finds the plans of a sketch and of the sketches within it, after which their Cost is exact.
+func (s *Search) Realize(r Rel) { s.search.Realize(r.rel) }
+
 // Find returns the Rel that Join has made for a set of leaves.
 func (s *Search) Find(leaves relset.Set) (Rel, bool) { return wrapRel(s.search.Find(leaves)) }
 
 // Forget drops all that Join has made, so that a new round of dynamic programming can begin.
 // The Rels stay valid, and are then like those of Try.
 func (s *Search) Forget() { s.search.Forget() }
+
+// Restart begins the search again with other leaves, which between them must join each range entry once.
+// An enumerator that has fixed some joins can so hand the rest to another. All other Rels become invalid.
+func (s *Search) Restart(leaves []Rel) {
+	rels := make([]*paths.Rel, len(leaves))
+	for i, leaf := range leaves {
+		rels[i] = leaf.rel
+	}
+	s.search.Restart(rels)
+}
 
 // Rows estimates the size of a join without costing it, which is much cheaper than Try.
 // It returns false if the join is illegal.
@@ -94,6 +118,9 @@ func (s *Search) SetBudget(pairs int) { s.search.SetBudget(pairs) }
 
 // SetName gives the enumerator's name for EXPLAIN. The last call counts.
 func (s *Search) SetName(name string) { s.search.Name = name }
+
+// Name returns the name that SetName gave last.
+func (s *Search) Name() string { return s.search.Name }
 
 // Note adds a remark to the plan, such as that the search fell back to another method.
 func (s *Search) Note(text string) { s.search.Note(text) }

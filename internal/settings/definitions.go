@@ -44,6 +44,8 @@ var definitions = []definition{
 	number("geqo_seed", "0", 0, 1, func(v *Values) *float64 { return &v.Search.Seed }),
 	choice("qopt.geqo_crossover", func(v *Values) *string { return &v.Search.Crossover }, "erx", "pmx", "cx", "px", "ox1", "ox2"),
 	count("qopt.geqo_cache_size", "20000", 0, math.MaxInt32, func(v *Values) *int { return &v.Search.CacheSize }),
+	choice("qopt.geqo_fitness", func(v *Values) *string { return &v.Search.Fitness }, "sketch", "exact"),
+	flag("qopt.geqo_polish", "on", func(v *Values) *bool { return &v.Search.Polish }),
 	choice("qopt.dpsize_shape", func(v *Values) *string { return &v.Search.Shape }, "bushy", "left_deep"),
 	count("qopt.search_budget", "500000", 0, math.MaxInt32, func(v *Values) *int { return &v.Search.Budget }),
 

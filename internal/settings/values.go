@@ -54,6 +54,9 @@ type Search struct {
 	Threshold, Effort, PoolSize, Generations int
 	SelectionBias, Seed                      float64
 	Crossover                                string
+	// Fitness says how the genetic search costs a tour, and Polish whether it ends with a local search.
+	Fitness string
+	Polish  bool
 	// CacheSize is the number of sub-joins that the genetic search keeps.
 	CacheSize int
 	Shape     string

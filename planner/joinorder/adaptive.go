@@ -8,8 +8,8 @@ import (
 
 // Adaptive picks its method by the size of the problem (Neumann and Radke, 2018). A join graph with few
 // connected subgraphs gets [DPHyp]. One of up to a hundred relations gets [LinDP], which here goes beyond the
-// paper: it follows several of IKKBZ's orders, and rotations then improve its plan. Any other gets [GOO]'s plan,
-// whose costliest parts are planned again by LinDP while a budget lasts.
+// paper: it follows several of IKKBZ's orders, allows for estimates that stop at one row, and ends with [Polish].
+// Any other gets [GOO]'s plan, whose costliest parts are planned again by LinDP while a budget lasts.
 type Adaptive struct{}
 
 // The paper's limits.
@@ -21,9 +21,8 @@ const (
 
 // The effort spent on a problem of up to linearUnits leaves.
 const (
-	fewestPairs    = 1500
-	pairsPerLeaf   = 35
-	rotationRounds = 2
+	fewestPairs  = 1000
+	pairsPerLeaf = 25
 )
 
 // Enumerate implements planner.Enumerator.
@@ -34,12 +33,13 @@ func (Adaptive) Enumerate(search *planner.Search) (planner.Rel, error) {
 	}
 	edges := search.Edges()
 	if leaves := search.Leaves(); len(leaves) <= linearUnits {
-		if rel, found := newLinearization(search, leaves, edges).alongSeveral(max(fewestPairs, pairsPerLeaf*len(leaves))); found {
-			root := treeOf(rel)
-			for range rotationRounds {
-				root = root.rotated(search)
-			}
-			return outcome(search, root.rel, true)
+		l := newLinearization(search, leaves, edges)
+		best, found := l.alongSeveral(max(fewestPairs, pairsPerLeaf*len(leaves)))
+		if steady, legal := l.steadiest(); legal && (!found || steady.Cost() < best.Cost()) {
+			best, found = steady, true
+		}
+		if found {
+			return outcome(search, Polish(search, best), true)
 		}
 	}
 	root := greedyTree(search)

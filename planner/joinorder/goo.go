@@ -28,6 +28,8 @@ type tree struct {
 	left, right *tree
 	// parent is nil until the tree becomes an input.
 	parent *tree
+	// settled says that no rotation within the tree is cheaper.
+	settled bool
 }
 
 type greedy struct {

@@ -73,12 +73,37 @@ func subsets(of relset.Set, visit func(relset.Set) bool) bool {
 
 // hasFewSubgraphs reports whether at most limit sets of nodes are connected: the size of an exhaustive search's table.
 func (g graph) hasFewSubgraphs(limit int) bool {
-	if n := len(g); n*(n+1)/2 > limit && len(g.components()) == 1 {
-		return false // a chain has the fewest
+	if g.subtrees() > float64(limit) {
+		return false
 	}
 	count := 0
 	return g.connectedSets(func(relset.Set) bool {
 		count++
 		return count <= limit
 	})
+}
+
+// subtrees counts the connected sets of a spanning forest, which is a quick lower bound of the graph's.
+func (g graph) subtrees() float64 {
+	var total float64
+	visited := make([]bool, len(g))
+	// topped counts the sets that have a node as their topmost.
+	var topped func(node int) float64
+	topped = func(node int) float64 {
+		visited[node] = true
+		count := 1.0
+		for child := range g[node].All() {
+			if !visited[child] {
+				count *= 1 + topped(child)
+			}
+		}
+		total += count
+		return count
+	}
+	for node := range g {
+		if !visited[node] {
+			topped(node)
+		}
+	}
+	return total
 }

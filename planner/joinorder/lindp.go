@@ -26,6 +26,8 @@ type linearization struct {
 	// edges and graph are between units, and connect them all.
 	edges []planner.Edge
 	graph graph
+	// tree spans the graph by its most selective edges.
+	tree *ikkbz
 	// lines has IKKBZ's order for each unit as the first, the best one first.
 	lines [][]int
 	// stretches counts the table's entries that have a plan.
@@ -54,7 +56,8 @@ func newLinearization(search *planner.Search, units []planner.Rel, leafEdges []p
 	for i, unit := range units {
 		rows[i] = unit.Rows()
 	}
-	for _, order := range newIKKBZ(rows, l.edges).orders() {
+	l.tree = newIKKBZ(rows, l.edges)
+	for _, order := range l.tree.orders() {
 		l.lines = append(l.lines, order.nodes)
 	}
 	return l

@@ -49,6 +49,8 @@ type clause struct {
 type side struct {
 	expr    querytree.Expr
 	entries relset.Set
+	// column is set if the operand is one.
+	column *column
 	// class is set if the clause can be a merge key.
 	class *class
 	// The side's distribution as a hash key.
@@ -72,7 +74,7 @@ func (l *Level) newClause(e querytree.Expr) *clause {
 
 func (l *Level) setSides(c *clause, op *catalog.Operator, left, right querytree.Expr) {
 	a, b := l.entriesIn(left), l.entriesIn(right)
-	c.op, c.sides, c.reads = op, [2]side{{expr: left, entries: a}, {expr: right, entries: b}}, a.Union(b)
+	c.op, c.sides, c.reads = op, [2]side{{expr: left, entries: a, column: l.columnOf(left)}, {expr: right, entries: b, column: l.columnOf(right)}}, a.Union(b)
 	c.joins = !a.IsEmpty() && !b.IsEmpty() && !a.Overlaps(b)
 	if !op.Merges && !op.Hashes || isVolatile(c.expr()) {
 		return

@@ -70,17 +70,21 @@ func (x *pairing) hashJoin(outer, inner *Path) {
 	x.rel.offer(p)
 }
 
-// bucketShare returns the distribution of the key that spreads the inner rows best. A key is estimated once,
-// for the first table that it is tried in.
+// bucketShare returns the distribution of the key that spreads the inner rows best.
 func (x *pairing) bucketShare(buckets float64) (share, topFrequency float64) {
 	share, topFrequency = 1, 1
 	for _, key := range x.hashKeys {
-		side := key.innerSide()
-		if !side.bucketKnown {
-			side.bucketShare, side.topFrequency = x.estimator.HashBucket(side.expr, buckets)
-			side.bucketKnown = true
-		}
+		side := x.keyBuckets(key.innerSide(), buckets)
 		share, topFrequency = min(share, side.bucketShare), min(topFrequency, side.topFrequency)
 	}
 	return share, topFrequency
+}
+
+// keyBuckets fills in a key's distribution. It is estimated once, for the first table that the key is tried in.
+func (l *Level) keyBuckets(key *side, buckets float64) *side {
+	if !key.bucketKnown {
+		key.bucketShare, key.topFrequency = l.estimator.HashBucket(key.expr, buckets)
+		key.bucketKnown = true
+	}
+	return key
 }

@@ -14,7 +14,7 @@ func (l *Level) newJoin(origin joinOrigin, leaves relset.Set) *Rel {
 		set = a.set.Union(b.set)
 	}
 	r := &Rel{
-		level: l, set: set, Leaves: leaves, origin: origin, methods: l.methods, derivation: l.newDerivation(),
+		level: l, set: set, Leaves: leaves, origin: origin, derivation: l.newDerivation(),
 		neighbors: a.neighbors.Union(b.neighbors).Minus(set), classes: a.classes.Union(b.classes),
 		lateral: a.lateral.Union(b.lateral).Minus(set), directLateral: a.directLateral.Union(b.directLateral).Minus(set),
 	}
@@ -43,7 +43,8 @@ func (l *Level) pairRows(origin joinOrigin, joined relset.Set, why *selectivity.
 
 // furnish readies a join for paths: it gets the columns that are needed above it.
 func (l *Level) furnish(r *Rel, from joinOrigin) {
-	r.furnished, r.List = true, List{Paths: r.room.paths[:0], ConsiderStartup: l.goal.Fraction > 0}
+	r.furniture, r.Width = &furniture{methods: l.methods}, 0
+	r.Paths, r.ConsiderStartup = r.room.paths[:0], l.goal.Fraction > 0
 	r.columns = make([]*column, 0, len(from.first.columns)+len(from.second.columns))
 	for _, input := range []*Rel{from.first, from.second} {
 		for _, c := range input.columns {

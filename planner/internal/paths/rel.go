@@ -13,34 +13,39 @@ type Rel struct {
 	set, neighbors relset.Set
 	// Leaves indexes the leaves of the Search that has the relation.
 	Leaves relset.Set
-	List
-	Rows  float64
-	Width int
+	Rows   float64
+	Width  int
 
 	// classes yield clauses for joins with other entries, and joinClauses are still to be tested.
 	classes     relset.Set
 	joinClauses []*clause
-	// mergeable are the classes by which a sorted path can be merged later.
-	mergeable relset.Set
 	// lateral are the other entries that it needs the values of, and directLateral those that it reads itself.
 	lateral, directLateral relset.Set
-	columns                []*column
 
 	level *Level
 	// source is nil for a join. A join has the first pair that made it, from which its size was estimated.
 	source *source
 	origin joinOrigin
+	empty  bool
+	// derivation is recorded on request.
+	derivation *selectivity.Derivation
+
+	// furniture is nil for a join that has only been ranked, by a sketch or by a cost model of the search's own.
+	*furniture
+	rank     float64
+	bestPair joinOrigin
+}
+
+// furniture is what a relation needs to have paths.
+type furniture struct {
+	List
+	columns []*column
+	// mergeable are the classes by which a sorted path can be merged later.
+	mergeable relset.Set
 	// methods are the scan and join methods that are switched on for it.
 	methods Methods
 	hint    *resolvedHint
 
-	// furnished says that it has columns, and so can have paths. Under a cost model of its own,
-	// a search furnishes only the winner, and ranks each relation by its best pair.
-	furnished bool
-	rank      float64
-	bestPair  joinOrigin
-
-	empty bool
 	// finished says that the fields below are up to date, and used that other paths may be built on its own.
 	finished, used bool
 	// cheapest has the least total cost, and quickest the least startup cost if any path has no parameters.
@@ -57,10 +62,8 @@ type Rel struct {
 		paths  [6]*Path
 		probes [1]*Path
 	}
-
-	// derivation and rivals are recorded on request.
-	derivation *selectivity.Derivation
-	rivals     []rival
+	// rivals are recorded on request.
+	rivals []rival
 }
 
 // sizedBy remembers a figure that depends only on a path's rows, which most paths of a relation share.
@@ -84,7 +87,7 @@ func (r *Rel) Aliases() []string {
 
 // SearchCost returns the cost by which an enumerator compares the relation with others of the same entries.
 func (r *Rel) SearchCost() float64 {
-	if r.level.statement.Strategy.JoinCost != nil {
+	if r.furniture == nil || r.level.statement.Strategy.JoinCost != nil {
 		return r.rank
 	}
 	r.finish()
@@ -96,7 +99,7 @@ func (r *Rel) Inputs() (outer, inner *Rel) {
 	switch {
 	case r.source != nil:
 		return nil, nil
-	case !r.furnished:
+	case r.furniture == nil:
 		return r.bestPair.first, r.bestPair.second
 	case r.empty:
 		return r.origin.first, r.origin.second

@@ -61,9 +61,9 @@ func (l *Level) solve(p problem) (*Rel, error) {
 	return winner, l.failure()
 }
 
-// realize finds the paths of a join order that a cost model of its own has chosen.
+// realize finds the paths of a join order that has only been ranked.
 func (l *Level) realize(r *Rel) {
-	if !r.furnished {
+	if r.furniture == nil {
 		l.realize(r.bestPair.first)
 		l.realize(r.bestPair.second)
 		l.furnish(r, r.bestPair)
@@ -96,6 +96,28 @@ func (s *Search) Try(a, b *Rel) *Rel {
 	return s.extend(s.level.newJoin(origin, a.Leaves.Union(b.Leaves)), origin)
 }
 
+// Sketch is Try with a rough cost, and no paths.
+func (s *Search) Sketch(a, b *Rel) *Rel {
+	if s.level.statement.Strategy.JoinCost != nil {
+		return s.Try(a, b)
+	}
+	origin, ok := s.admit(a, b)
+	if !ok {
+		return nil
+	}
+	s.level.discards = true
+	return s.level.sketch(origin)
+}
+
+// Realize gives a sketch its paths.
+func (s *Search) Realize(r *Rel) {
+	if l := s.level; l.statement.Strategy.JoinCost == nil {
+		before := l.kept
+		l.realize(r)
+		s.Paths += l.kept - before
+	}
+}
+
 // admit checks a pair, and charges it to the budget.
 func (s *Search) admit(a, b *Rel) (joinOrigin, bool) {
 	const pairsBetweenChecks = 64
@@ -121,10 +143,12 @@ func (s *Search) extend(r *Rel, origin joinOrigin) *Rel {
 		}
 		return r
 	}
-	if !r.furnished {
+	before := l.kept
+	l.realize(origin.first)
+	l.realize(origin.second)
+	if r.furniture == nil {
 		l.furnish(r, origin)
 	}
-	before := l.kept
 	l.addJoinPaths(r, origin)
 	if s.Paths += l.kept - before; l.err != nil {
 		return nil
@@ -195,6 +219,15 @@ func (s *Search) Find(leaves relset.Set) *Rel {
 
 // Forget drops what Join has made.
 func (s *Search) Forget() { s.Joins, s.byLeaves = nil, map[relset.Set]*Rel{} }
+
+// Restart makes relations the search's leaves.
+func (s *Search) Restart(leaves []*Rel) {
+	s.Forget()
+	s.Leaves, s.neighbors = leaves, nil
+	for i, leaf := range leaves {
+		leaf.Leaves = relset.Of(i)
+	}
+}
 
 // Err returns the reason why no more pairs are joined, or nil.
 func (s *Search) Err() error {

@@ -61,7 +61,7 @@ func (l *Level) addSources(entries []*querytree.RangeEntry) error {
 
 func (l *Level) newSource(entry *querytree.RangeEntry, table *catalog.Relation, set relset.Set) *source {
 	s := &source{entry: entry, table: table, statistics: selectivity.Relation{Name: entry.Alias, Table: table}}
-	s.Rel = Rel{level: l, source: s, set: set, furnished: true, methods: l.methods, derivation: l.newDerivation()}
+	s.Rel = Rel{level: l, source: s, set: set, furniture: &furniture{methods: l.methods}, derivation: l.newDerivation()}
 	l.defineColumns(s)
 	switch from := entry.Source.(type) {
 	case *querytree.TableSource:
