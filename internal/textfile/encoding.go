@@ -32,16 +32,31 @@ var encodings = map[string]encoding.Encoding{
 
 var encodingSpellings = strings.NewReplacer("-", "", "_", "", " ", "", "windows", "win", "cp", "win")
 
-func findDecoder(name string) (*encoding.Decoder, error) {
-	found, known := encodings[encodingSpellings.Replace(strings.ToLower(name))]
+func canonicalName(name string) string { return encodingSpellings.Replace(strings.ToLower(name)) }
+
+func findEncoding(name string) (encoding.Encoding, error) {
+	found, known := encodings[canonicalName(name)]
 	if !known {
 		return nil, sqlerr.New(sqlerr.InvalidParameterValue, `unknown encoding "%s"`, name).
 			WithHint("Use PostgreSQL's name for it, such as UTF8, WIN1252 or LATIN1.")
 	}
+	return found, nil
+}
+
+func findDecoder(name string) (*encoding.Decoder, error) {
+	found, err := findEncoding(name)
 	if found == nil {
-		return nil, nil
+		return nil, err
 	}
 	return found.NewDecoder(), nil
+}
+
+// ServerEncoding returns an encoding that PostgreSQL can convert, or nil for one that needs no conversion.
+func ServerEncoding(name string) (encoding.Encoding, error) {
+	if strings.HasPrefix(canonicalName(name), "utf16") {
+		return nil, sqlerr.New(sqlerr.InvalidParameterValue, `invalid encoding name "%s"`, name)
+	}
+	return findEncoding(name)
 }
 
 // CheckEncoding reports an error unless name is that of a known encoding.

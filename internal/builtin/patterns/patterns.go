@@ -73,6 +73,13 @@ func Register(r *define.Registry) {
 		r.Func("like_escape("+t+", "+t+") "+t, define.Try2(likeEscape))
 	}
 
+	for _, types := range []string{"text, text", "name, text"} {
+		r.Func("like("+types+") bool support=textlike_support", like.matching(true))
+		r.Func("notlike("+types+") bool", like.matching(false))
+	}
+	r.Func("like(bytea, bytea) bool support=textlike_support", byteLike.matching(true))
+	r.Func("notlike(bytea, bytea) bool", byteLike.matching(false))
+
 	prefix := r.Func("starts_with(text, text) bool leakproof support=text_starts_with_support", define.Fn2(strings.HasPrefix))
 	r.Operator("^@", prefix, define.Traits{Estimator: "prefix"})
 	registerSimilar(r)

@@ -20,12 +20,14 @@ func Register(r *define.Registry) {
 	registerRelations(r)
 	registerSequences(r)
 	registerRandom(r)
+	registerSizes(r)
 
 	r.Func("current_setting(text) text stable", inSession(currentSetting))
 	r.Func("current_setting(text, bool) text stable", inSession(currentSetting))
 	r.Func("set_config(text, text, bool) text volatile called", inSession(setConfig))
 	r.Funcs("current_user session_user", "() name stable", constantText(userName))
 	r.Func("current_database() name stable", constantText(databaseName))
+	r.Funcs("getdatabaseencoding pg_client_encoding", "() name stable", constantText("UTF8"))
 	r.Func("version() text stable", constantText("PostgreSQL 15 (qopt)"))
 	r.Func("current_schema() name stable", inSession(func(call *catalog.Call, _ []datum.Value) (datum.Value, error) {
 		return append(schemas(call.Env), datum.Null())[0], nil

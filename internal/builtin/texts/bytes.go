@@ -27,20 +27,14 @@ func registerBytes(r *define.Registry) {
 	r.Func("sha512(bytea) bytea leakproof", digest(sha512.New))
 	r.Func("encode(bytea, text) text", define.Try2(encode))
 	r.Func("decode(text, text) bytea", define.Try2(decode))
-	r.Func("convert_to(text, name) bytea stable", define.Try2(asUTF8))
-	r.Func("convert_from(bytea, name) text stable", define.Try2(asUTF8))
-	r.Func("length(bytea, name) int4 stable", define.Try2(func(data, encoding string) (int64, error) {
-		text, err := asUTF8(data, encoding)
-		return characters.length(text), err
-	}))
 	r.Func("get_byte(bytea, int4) int4", define.Try2(func(data string, i int64) (int64, error) {
-		if err := checkIndex(data, i); err != nil {
+		if err := checkIndex(i, len(data)); err != nil {
 			return 0, err
 		}
 		return int64(data[i]), nil
 	}))
 	r.Func("set_byte(bytea, int4, int4) bytea", define.Try3(func(data string, i, octet int64) (string, error) {
-		if err := checkIndex(data, i); err != nil {
+		if err := checkIndex(i, len(data)); err != nil {
 			return "", err
 		}
 		return data[:i] + string([]byte{byte(octet)}) + data[i+1:], nil
@@ -55,21 +49,11 @@ func digest(algorithm func() hash.Hash) define.Impl {
 	})
 }
 
-func checkIndex(data string, i int64) error {
-	if i < 0 || i >= int64(len(data)) {
-		return sqlerr.New(sqlerr.ArraySubscriptError, "index %d out of valid range, 0..%d", i, len(data)-1)
+func checkIndex(i int64, count int) error {
+	if i < 0 || i >= int64(count) {
+		return sqlerr.New(sqlerr.ArraySubscriptError, "index %d out of valid range, 0..%d", i, count-1)
 	}
 	return nil
-}
-
-func asUTF8(data, encoding string) (string, error) {
-	switch name := strings.ReplaceAll(quote.Fold(encoding), "-", ""); {
-	case name != "utf8" && name != "unicode":
-		return "", sqlerr.Unsupported("converting text in encoding %s", encoding)
-	case !utf8.ValidString(data) || strings.Contains(data, "\x00"):
-		return "", sqlerr.New(sqlerr.CharacterNotInRepertoire, `invalid byte sequence for encoding "UTF8"`)
-	}
-	return data, nil
 }
 
 func encode(data, encoding string) (string, error) {

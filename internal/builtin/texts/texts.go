@@ -25,6 +25,8 @@ func Register(r *define.Registry) {
 	registerEditing(r)
 	registerFormatting(r)
 	registerBytes(r)
+	registerBits(r)
+	registerEncodings(r)
 }
 
 func unpadded(text string) string { return strings.TrimRight(text, " ") }
