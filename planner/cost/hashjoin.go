@@ -17,11 +17,16 @@ func (s *Settings) HashTable(rows float64, width int) HashTable {
 		skewPercent, skewOverhead = 2, 84
 	)
 	rowBytes := float64(rowLink + minimalTupleHeader + Align(width))
-	memory := s.HashMemory()
+	memory, bytes := s.HashMemory(), rows*rowBytes
+	// Most tables are nowhere near the limits.
+	if rows < mostBuckets {
+		if buckets := powerOfTwoFrom(max(math.Ceil(rows), fewestBuckets)); 2*(bytes+buckets*pointer) <= memory {
+			return HashTable{buckets, 1}
+		}
+	}
 	memory -= math.Floor(math.Floor(memory/(rowBytes+skewOverhead))*skewPercent/100) * (rowBytes + skewOverhead)
 	limit := min(powerOfTwoFrom(math.Floor(memory/pointer)+1)/2, mostBuckets)
 
-	bytes := rows * rowBytes
 	buckets := powerOfTwoFrom(max(min(math.Ceil(rows), limit), fewestBuckets))
 	if bytes+buckets*pointer <= memory {
 		return HashTable{buckets, 1}
@@ -32,7 +37,9 @@ func (s *Settings) HashTable(rows float64, width int) HashTable {
 }
 
 // powerOfTwoFrom returns the least power of two that is at least n.
-func powerOfTwoFrom(n float64) float64 { return float64(uint64(1) << bits.Len64(uint64(max(n, 1))-1)) }
+func powerOfTwoFrom(n float64) float64 {
+	return float64(int64(1) << bits.Len64(uint64(int64(max(n, 1))-1)))
+}
 
 // HashJoin describes a hash join.
 type HashJoin struct {

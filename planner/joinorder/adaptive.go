@@ -21,7 +21,7 @@ const (
 
 // The effort spent on a problem of up to linearUnits leaves.
 const (
-	fewestPairs  = 1000
+	fewestPairs  = 900
 	pairsPerLeaf = 25
 )
 
