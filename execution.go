@@ -72,7 +72,10 @@ func (s *Session) newExecution(ctx context.Context, base *catalog.Catalog) *exec
 	x := &execution{Session: s}
 	x.env = &catalog.Env{
 		Context: ctx, Catalog: base.Clone(), SearchPath: s.searchPath(), Random: s.random,
-		Format:  &datum.Format{Zone: s.settings.Zone, Now: time.Now()},
+		Format: &datum.Format{
+			Zone: s.settings.Zone, Now: time.Now(), ShortFloats: 1 - s.settings.ExtraFloatDigits,
+			DateStyle: s.settings.DateStyle, IntervalStyle: s.settings.IntervalStyle, ByteaOutput: s.settings.ByteaOutput,
+		},
 		Session: sessionState{s}, Restoring: s.restoring != nil,
 	}
 	x.functions = &sqlfunc.Runner{Env: x.env, Pipeline: bodyPipeline{x}}
@@ -127,7 +130,9 @@ func (x *execution) analyzeOptions() analyze.Options {
 }
 
 func (x *execution) names() deparse.Options {
-	return deparse.Options{Catalog: x.env.Catalog, SearchPath: x.env.SearchPath, Format: x.env.Format}
+	// Constants are printed in the default styles, which are exact and read back under any.
+	format := &datum.Format{Zone: x.env.Format.Zone, Relations: x.env.Format.Relations}
+	return deparse.Options{Catalog: x.env.Catalog, SearchPath: x.env.SearchPath, Format: format}
 }
 
 func (x *execution) evaluate(e querytree.Expr) (datum.Value, error) { return eval.Constant(x.env, e) }

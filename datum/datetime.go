@@ -20,7 +20,14 @@ func (f *Format) clock() calendar.Clock {
 	if f == nil {
 		return calendar.Clock{}
 	}
-	return calendar.Clock{Zone: f.Zone, Now: f.Now}
+	return calendar.Clock{Zone: f.Zone, Now: f.Now, Style: calendar.DateStyle(f.DateStyle)}
+}
+
+func (f *Format) intervalStyle() calendar.IntervalStyle {
+	if f == nil {
+		return ""
+	}
+	return calendar.IntervalStyle(f.IntervalStyle)
 }
 
 func parseDate(text string, _ Modifier, format *Format) (Value, error) {
@@ -28,7 +35,9 @@ func parseDate(text string, _ Modifier, format *Format) (Value, error) {
 	return IntValue(date), err
 }
 
-func appendDate(dst []byte, v Value, _ *Format) []byte { return calendar.AppendDate(dst, v.bits) }
+func appendDate(dst []byte, v Value, format *Format) []byte {
+	return format.clock().Style.AppendDate(dst, v.bits)
+}
 
 func parseTime(text string, modifier Modifier, format *Format) (Value, error) {
 	clock, err := calendar.ParseTime(text, format.clock())
@@ -44,12 +53,12 @@ func timestampParser(zoned bool) inputFunc {
 	}
 }
 
-func appendTimestamp(dst []byte, v Value, _ *Format) []byte {
-	return calendar.AppendTimestamp(dst, v.bits, nil)
+func appendTimestamp(dst []byte, v Value, format *Format) []byte {
+	return format.clock().Style.AppendTimestamp(dst, v.bits, nil)
 }
 
 func appendTimestampTZ(dst []byte, v Value, format *Format) []byte {
-	return calendar.AppendTimestamp(dst, v.bits, format.Location())
+	return format.clock().Style.AppendTimestamp(dst, v.bits, format.Location())
 }
 
 func fitTime(micros int64, modifier Modifier) Value {
@@ -79,9 +88,9 @@ func lastUnit(fields int) calendar.Unit {
 	return calendar.Seconds
 }
 
-func parseInterval(text string, modifier Modifier, _ *Format) (Value, error) {
+func parseInterval(text string, modifier Modifier, format *Format) (Value, error) {
 	fields, _ := modifier.intervalParts()
-	span, err := calendar.ParseInterval(text, lastUnit(fields), fields == minuteField|secondField)
+	span, err := format.intervalStyle().Parse(text, lastUnit(fields), fields == minuteField|secondField)
 	return fitInterval(span, modifier), err
 }
 
@@ -94,8 +103,8 @@ func fitInterval(span calendar.Interval, modifier Modifier) Value {
 	return ObjectValue(Interval(span))
 }
 
-func appendInterval(dst []byte, v Value, _ *Format) []byte {
-	return calendar.AppendInterval(dst, calendar.Interval(v.Interval()))
+func appendInterval(dst []byte, v Value, format *Format) []byte {
+	return format.intervalStyle().Append(dst, calendar.Interval(v.Interval()))
 }
 
 func compareIntervals(a, b Value) int {

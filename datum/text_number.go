@@ -2,6 +2,7 @@ package datum
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"math/big"
 	"strconv"
@@ -113,17 +114,19 @@ func hasNonzeroDigit(number string) bool {
 // floatAppender writes the shortest text that reads back exactly, with an exponent outside the
 // range in which all of the type's reliable digits show.
 func floatAppender(t *Type) func([]byte, Value, *Format) []byte {
-	small, large := 1e-4, 1e15
+	small, large, reliable := 1e-4, 1e15, 15
 	if t == Float4 {
-		small, large = float64(float32(1e-4)), 1e6
+		small, large, reliable = float64(float32(1e-4)), 1e6, 6
 	}
-	return func(dst []byte, v Value, _ *Format) []byte {
+	return func(dst []byte, v Value, format *Format) []byte {
 		f := v.Float()
 		switch size := math.Abs(f); {
 		case math.IsInf(f, 1):
 			return append(dst, "Infinity"...)
 		case math.IsInf(f, -1):
 			return append(dst, "-Infinity"...)
+		case format != nil && format.ShortFloats > 0:
+			return fmt.Appendf(dst, "%.*g", max(reliable+1-format.ShortFloats, 1), f)
 		case size != 0 && size < small || size >= large:
 			return appendScientific(dst, f, 8*t.Length)
 		}

@@ -115,6 +115,16 @@ func parseHexBytes(digits string) (Value, error) {
 	return TextValue(string(data)), nil
 }
 
-func appendBytea(dst []byte, v Value, _ *Format) []byte {
-	return hex.AppendEncode(append(dst, `\x`...), []byte(v.Text()))
+func appendBytea(dst []byte, v Value, format *Format) []byte {
+	if format == nil || format.ByteaOutput != "escape" {
+		return hex.AppendEncode(append(dst, `\x`...), []byte(v.Text()))
+	}
+	for _, c := range []byte(strings.ReplaceAll(v.Text(), `\`, `\\`)) {
+		if c < ' ' || c > '~' {
+			dst = append(dst, '\\', '0'+c>>6, '0'+c>>3&7, '0'+c&7)
+		} else {
+			dst = append(dst, c)
+		}
+	}
+	return dst
 }

@@ -96,6 +96,10 @@ type Format struct {
 	Now time.Time
 	// Relations gives regclass values their names. It may be nil.
 	Relations RelationNames
+	// DateStyle, IntervalStyle and ByteaOutput are those settings as SHOW prints them, or empty for the defaults.
+	DateStyle, IntervalStyle, ByteaOutput string
+	// ShortFloats, if positive, rounds floats as extra_float_digits = 1 - ShortFloats does.
+	ShortFloats int
 }
 
 // RelationNames translates between relations' ids and their names as SQL writes them.

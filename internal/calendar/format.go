@@ -22,23 +22,12 @@ func appendInfinity(dst []byte, sign int64) []byte {
 	return append(dst, "infinity"...)
 }
 
-// appendDay writes a finite date, and returns the era that belongs at the very end.
-func appendDay(dst []byte, date int64) (_ []byte, era string) {
-	year, month, day := Civil(date)
-	if year < 1 {
-		year, era = 1-year, " BC"
-	}
-	dst = append(appendPadded(dst, uint64(year), 4), '-')
-	dst = append(appendPadded(dst, uint64(month), 2), '-')
-	return appendPadded(dst, uint64(day), 2), era
-}
-
-// AppendDate writes a date in the ISO style.
-func AppendDate(dst []byte, date int64) []byte {
+// AppendDate writes a date.
+func (s DateStyle) AppendDate(dst []byte, date int64) []byte {
 	if !FiniteDate(date) {
 		return appendInfinity(dst, date)
 	}
-	dst, era := appendDay(dst, date)
+	dst, era := s.appendDay(dst, date)
 	return append(dst, era...)
 }
 
@@ -64,22 +53,33 @@ func AppendOffset(dst []byte, offset int64) []byte {
 	return bytes.TrimSuffix(bytes.TrimSuffix(dst, []byte(":00")), []byte(":00"))
 }
 
-// AppendTimestamp writes a timestamp in the ISO style: in a zone and with its offset, unless the zone is nil.
-func AppendTimestamp(dst []byte, timestamp int64, zone *time.Location) []byte {
+// AppendTimestamp writes a timestamp in a zone, and with that zone's offset or name unless it is nil.
+func (s DateStyle) AppendTimestamp(dst []byte, timestamp int64, zone *time.Location) []byte {
 	if timestamp == EarliestTimestamp || timestamp == LatestTimestamp {
 		return appendInfinity(dst, timestamp)
 	}
 	offset := Offset(zone, timestamp)
 	date, clock := Split(timestamp + offset)
-	dst, era := appendDay(dst, date)
-	if dst = AppendClock(append(dst, ' '), clock); zone != nil {
+	var era string
+	if s.is("Postgres") {
+		dst, era = s.appendInWords(dst, date, clock)
+	} else {
+		dst, era = s.appendDay(dst, date)
+		dst = AppendClock(append(dst, ' '), clock)
+	}
+	switch {
+	case zone == nil:
+	case s.iso():
 		dst = AppendOffset(dst, offset)
+	default:
+		name, _ := ToTime(timestamp).In(zone).Zone()
+		dst = append(append(dst, ' '), name...)
 	}
 	return append(dst, era...)
 }
 
-// AppendInterval writes an interval in PostgreSQL's own style, where a part after a negative one shows its sign.
-func AppendInterval(dst []byte, span Interval) []byte {
+// appendInterval writes an interval in PostgreSQL's own style, where a part after a negative one shows its sign.
+func appendInterval(dst []byte, span Interval) []byte {
 	start, afterNegative := len(dst), false
 	begin := func(n int64) {
 		if len(dst) > start {

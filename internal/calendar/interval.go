@@ -34,15 +34,16 @@ func (i Interval) Truncate(unit Unit) Interval {
 
 // intervalReader adds up the quantities that a text states.
 type intervalReader struct {
+	style                       IntervalStyle
 	years, months, days, micros int64
 	overflowed                  bool
 	seen                        uint32
 }
 
-// ParseInterval reads PostgreSQL's, the SQL standard's or ISO 8601's form. A last number without a unit has
+// Parse reads PostgreSQL's, the SQL standard's or ISO 8601's form. A last number without a unit has
 // the given one, and with minutesFirst a time of two parts is minutes and seconds.
-func ParseInterval(text string, last Unit, minutesFirst bool) (Interval, error) {
-	var r intervalReader
+func (s IntervalStyle) Parse(text string, last Unit, minutesFirst bool) (Interval, error) {
+	r := intervalReader{style: s}
 	var err error
 	if designators, iso := strings.CutPrefix(text, "P"); iso && designators != "" {
 		err = r.readISO(designators)
@@ -101,6 +102,9 @@ func (r *intervalReader) state(units ...Unit) error {
 // read goes from right to left, so that each number's unit is known when it is met.
 func (r *intervalReader) read(text string, unit Unit, minutesFirst bool) error {
 	tokens, err := tokenize(text, func(word string) bool { return len(word) == 1 || word == "mon" || word == "dec" })
+	if r.style == "sql_standard" {
+		spreadSign(tokens)
+	}
 	ago := false
 	for i := len(tokens) - 1; i >= 0 && err == nil; i-- {
 		switch t := tokens[i]; {

@@ -25,7 +25,7 @@ const (
 	dateParts = yearPart | monthPart | dayPart
 )
 
-// momentReader reads the many ways of writing a date and a time. Ambiguous numbers go month, day, year.
+// momentReader reads the many ways of writing a date and a time.
 type momentReader struct {
 	moment
 	at Clock
@@ -285,17 +285,21 @@ func (r *momentReader) readCompactClock(text string) error {
 // readDateField gives a number the first meaning that is still open.
 func (r *momentReader) readDateField(text string) error {
 	n, err := parseInteger(text, 32)
-	long := len(text) > 2
+	long, yearFirst := len(text) > 2, r.at.Style.inOrder("YMD")
 	switch known := r.seen & dateParts; {
 	case err != nil:
 		return err
 	case known == yearPart && len(text) == 3 && n >= 1 && n <= 366:
 		r.dayOfYear, r.month, r.day = n, 1, 1
 		return r.state(monthPart | dayPart)
-	case known == monthPart|dayPart || long && (known == 0 || known == monthPart && r.namedMonth):
+	case known == monthPart|dayPart || (long || yearFirst) && (known == 0 || known == monthPart && r.namedMonth):
 		r.year, r.shortYear = n, !long
 		return r.state(yearPart)
-	case known&monthPart == 0:
+	case known == yearPart|monthPart && r.namedMonth && long && r.shortYear:
+		// What was taken for a year was the day, as in 08-Jan-1999.
+		r.day, r.year, r.shortYear = r.year, n, false
+		return r.state(dayPart)
+	case known&monthPart == 0 && (known != 0 || !r.at.Style.inOrder("DMY")):
 		r.month = n
 		return r.state(monthPart)
 	}

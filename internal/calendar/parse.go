@@ -11,6 +11,8 @@ import (
 type Clock struct {
 	Zone *time.Location
 	Now  time.Time
+	// Style gives the order of ambiguous fields.
+	Style DateStyle
 }
 
 // moment is what a text says.

@@ -68,6 +68,10 @@ var definitions = []definition{
 
 	names("search_path", `"$user", public`, func(v *Values) *[]string { return &v.SearchPath }),
 	{name: "TimeZone", initial: "UTC", set: setZone, get: func(v *Values) string { return v.Zone.String() }},
+	{name: "DateStyle", initial: "ISO, MDY", set: setDateStyle, get: func(v *Values) string { return v.DateStyle }},
+	choice("IntervalStyle", func(v *Values) *string { return &v.IntervalStyle }, "postgres", "postgres_verbose", "sql_standard", "iso_8601"),
+	choice("bytea_output", func(v *Values) *string { return &v.ByteaOutput }, "hex", "escape"),
+	count("extra_float_digits", "1", -15, 3, func(v *Values) *int { return &v.ExtraFloatDigits }),
 	flag("check_function_bodies", "on", func(v *Values) *bool { return &v.CheckFunctionBodies }),
 	flag("default_transaction_read_only", "off", func(v *Values) *bool { return &v.ReadOnlyByDefault }),
 	choice("client_min_messages", func(v *Values) *string { return &v.MinMessages },
@@ -76,10 +80,6 @@ var definitions = []definition{
 	choice("session_replication_role", func(v *Values) *string { return &v.ReplicationRole }, "origin", "replica", "local"),
 
 	// Other values of these would change what a statement means or prints.
-	fixed("DateStyle", "ISO, MDY", "iso", "mdy", "us", "iso,mdy", "iso, us"),
-	fixed("IntervalStyle", "postgres"),
-	fixed("extra_float_digits", "1", "2", "3"),
-	fixed("bytea_output", "hex"),
 	fixed("standard_conforming_strings", "on", "true"),
 	fixed("array_nulls", "on", "true"),
 	fixed("transform_null_equals", "off", "false"),

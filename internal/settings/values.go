@@ -37,12 +37,14 @@ type Values struct {
 	StatementTimeout, MemoryLimit int
 	Workers                       int
 
-	SearchPath          []string
-	Zone                *time.Location
-	CheckFunctionBodies bool
-	MinMessages         string
-	ReplicationRole     string
-	ReadOnlyByDefault   bool
+	SearchPath                            []string
+	Zone                                  *time.Location
+	DateStyle, IntervalStyle, ByteaOutput string
+	ExtraFloatDigits                      int
+	CheckFunctionBodies                   bool
+	MinMessages                           string
+	ReplicationRole                       string
+	ReadOnlyByDefault                     bool
 
 	// texts has the settings that are kept as written. It is replaced, never changed.
 	texts map[string]string

@@ -50,7 +50,7 @@ func inZoneOf[K string | interval](find func(K) (*time.Location, error), convert
 
 func fixedZone(offset interval) (*time.Location, error) {
 	if offset.Months != 0 || offset.Days != 0 {
-		return nil, define.Invalid(`interval time zone "%s" must not include months or days`, calendar.AppendInterval(nil, calendar.Interval(offset)))
+		return nil, define.Invalid(`interval time zone "%s" must not include months or days`, calendar.IntervalStyle("").Append(nil, calendar.Interval(offset)))
 	}
 	return time.FixedZone("", int(offset.Microseconds/calendar.Second)), nil
 }
