@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -163,6 +164,9 @@ func (s *Session) loadScript(ctx context.Context, in io.Reader, name string, opt
 		if _, err := s.Run(ctx, statement, nil); err != nil {
 			return err
 		}
+	}
+	if begin == (Statement{}) {
+		s.notify("WARNING", fmt.Sprintf(`"%s" has no statements`, name))
 	}
 	if s.InTransaction() {
 		return begin.locate(sqlerr.New(sqlerr.ActiveSQLTransaction, "the file ends inside this transaction").WithHint("Add a COMMIT."))

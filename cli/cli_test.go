@@ -5,6 +5,7 @@ import (
 	"errors"
 	"flag"
 	"io"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -52,6 +53,7 @@ func TestOutputsAndExitStatuses(t *testing.T) {
 		},
 		{"run --format csv --set qopt.memory_limit='256MB' --enumerator goo", "SHOW qopt.memory_limit; SHOW qopt.enumerator", "qopt.memory_limit\n256MB\nqopt.enumerator\ngoo\n", "", 0},
 		{"run --format csv --encoding WIN1252 -c SELECT'é'", "", "?column?\né\n", "", 0},
+		{"run -d " + os.DevNull, "", "", "has no statements", 0},
 		{"run -d missing.sql", "", "", `could not read "missing.sql"`, 1},
 		{"run --enumerator best", "", "", "Available values: adaptive", 2},
 		{"run --format xml", "", "", "use one of table, csv, json", 2},

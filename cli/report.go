@@ -37,12 +37,18 @@ func (a *app) reportCommand() *cobra.Command {
   qopt report shard-1 shard-2 shard-3 -o merged`,
 		Args: cobra.MinimumNArgs(1),
 	}
-	output := command.Flags().StringP("output", "o", "", "write to this `FOLDER` rather than to the one that is read")
+	output := command.Flags().StringP("output", "o", "", "write the results and their report to this `FOLDER`")
 	command.RunE = a.action(func(_ context.Context, folders []string) error {
-		if *output == "" && len(folders) > 1 {
-			return usagef("merging several folders needs -o")
+		var results *corpus.Results
+		var err error
+		switch {
+		case *output != "":
+			results, err = corpus.Merge(*output, folders...)
+		case len(folders) == 1:
+			results, err = corpus.ReadResults(folders...)
+		default:
+			err = usagef("merging several folders needs -o")
 		}
-		results, err := corpus.ReadResults(folders...)
 		if err != nil {
 			return err
 		}

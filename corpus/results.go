@@ -20,6 +20,9 @@ type Results struct {
 
 // ReadResults reads the folder of an experiment, or merges those of its shards.
 func ReadResults(folders ...string) (*Results, error) {
+	if len(folders) == 0 {
+		return nil, sqlerr.New(sqlerr.InvalidParameterValue, "no folder of results is named")
+	}
 	r, seen := new(Results), map[string]bool{}
 	for i, folder := range folders {
 		var manifest Manifest
@@ -48,6 +51,39 @@ func ReadResults(folders ...string) (*Results, error) {
 	}
 	r.sort()
 	return r, nil
+}
+
+// Merge reads the folders of shards as ReadResults does, and stores their records in another, which then
+// holds the experiment as if it had run there. It refuses a folder that holds another experiment or shard.
+func Merge(into string, folders ...string) (*Results, error) {
+	merged, err := ReadResults(folders...)
+	if err != nil {
+		return nil, err
+	}
+	j, err := openJournal(into, merged.Manifest.Identity, merged.Manifest.Shard)
+	if err != nil {
+		return nil, err
+	}
+	defer j.file.Close()
+	if j.previous != nil {
+		// An earlier merge has stored some of the runs already.
+		merged.Manifest.Runs = slices.DeleteFunc(merged.Manifest.Runs, func(run Environment) bool { return slices.Contains(j.previous.Runs, run) })
+	}
+	if err := j.begin(merged.Manifest); err != nil {
+		return nil, err
+	}
+	for _, record := range merged.Records {
+		if j.done[record.key()] {
+			continue
+		}
+		if err := j.append(record); err != nil {
+			return nil, err
+		}
+	}
+	if err := j.file.Sync(); err != nil {
+		return nil, err
+	}
+	return ReadResults(into)
 }
 
 func (r *Results) sort() {

@@ -138,6 +138,14 @@ func TestShardsMergeIntoTheWhole(t *testing.T) {
 	if missing := must(corpus.ReadResults(folders[:2]...)).Missing(); missing != 8 {
 		t.Errorf("without the last shard, %d are missing", missing)
 	}
+	whole := t.TempDir()
+	must(corpus.Merge(whole, folders[:2]...))
+	if merged := must(corpus.Merge(whole, folders...)); !slices.Equal(outline(merged), want) || merged.Missing() != 0 {
+		t.Errorf("merged in two steps: %q", outline(merged))
+	}
+	if _, err := corpus.Merge(folders[0], folders...); err == nil {
+		t.Error("a shard's own folder was overwritten")
+	}
 }
 
 func TestTimeoutsCountAndDisagreementsAreLoud(t *testing.T) {

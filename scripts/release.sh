@@ -18,5 +18,9 @@ go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end
 	mkdir -p "$stage/$name/licences/$module"
 	find "$folder" -maxdepth 1 -type f \( -iname 'licen[sc]e*' -o -iname 'copying*' \) -exec install -m 644 {} "$stage/$name/licences/$module" \;
 done
+cat >"$stage/$name/licences/README" <<END
+Each folder has the licence of a Go module that the program contains. go-graphviz in turn carries Graphviz,
+which is under the Eclipse Public License; its source is at https://graphviz.org.
+END
 tar -czf "dist/$name.tar.gz" -C "$stage" "$name"
 echo "dist/$name.tar.gz"
