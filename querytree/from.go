@@ -67,6 +67,7 @@ type TableSource struct {
 	// RowID, if not 0, is a bigint column that identifies the row to change:
 	// its table's id times 2^32, plus its number there.
 	RowID ColumnID
+	Lock  RowLock
 }
 
 // SubquerySource reads a query's visible targets.
@@ -76,6 +77,8 @@ type SubquerySource struct {
 	View *catalog.Relation
 	// Barrier keeps conditions that might leak from being evaluated before the query's own.
 	Barrier bool
+	// Lock applies to the tables of the query.
+	Lock RowLock
 }
 
 // ValuesSource is a VALUES list. Every expression has its column's type.

@@ -15,6 +15,9 @@ type Column struct {
 	Name     string
 	Type     *datum.Type
 	Modifier datum.Modifier
+	// Constant marks a column of a subquery into which a comparison with one value was pushed. It is a hint
+	// that spares the planner a sort key, and does not cover the NULLs that an outer join adds.
+	Constant bool
 }
 
 // Ref returns an expression that reads the column.
@@ -35,7 +38,9 @@ type Query struct {
 	// Grouped is set if the query has GROUP BY, HAVING or aggregates of its own. It stays set when a
 	// rewrite removes the last aggregate, since the query still yields one row a group.
 	Grouped bool
-	GroupBy []SortKey
+	// HadAggregates is set if a rewrite removed an aggregate. PostgreSQL still costs such a query as an aggregation.
+	HadAggregates bool
+	GroupBy       []SortKey
 	// GroupingSets, if not nil, lists every set in full, as indexes into GroupBy.
 	GroupingSets [][]int
 	Having       Expr

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/qopt/qopt/internal/rowlock"
 	qt "github.com/qopt/qopt/querytree"
 )
 
@@ -136,7 +137,7 @@ func (c *converter) joinFor(conjunct qt.Expr) (*qt.Join, []*qt.ColumnRef) {
 // onlyRowsMatter reports whether a query has a row exactly if its FROM and WHERE have one.
 func (s *simplifier) onlyRowsMatter(q *qt.Query) bool {
 	if q.Grouped && (len(q.GroupBy) == 0 || q.GroupingSets != nil || q.Having != nil || anyTarget(q, qt.HasAggregate)) ||
-		q.SetOp() != nil || len(q.Windows) > 0 || q.Offset != nil || returnsSets(q) {
+		q.SetOp() != nil || len(q.Windows) > 0 || q.Offset != nil || returnsSets(q) || rowlock.Locks(q) {
 		return false
 	}
 	if q.Limit == nil {

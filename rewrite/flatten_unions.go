@@ -3,6 +3,7 @@ package rewrite
 import (
 	"slices"
 
+	"github.com/qopt/qopt/internal/inspect"
 	qt "github.com/qopt/qopt/querytree"
 )
 
@@ -49,7 +50,7 @@ func liftInputs(entry *qt.RangeEntry, union *qt.SetOpSource) *qt.RangeEntry {
 
 // bareUnion returns the UNION that q is, if q adds nothing to it.
 func bareUnion(q *qt.Query) *qt.SetOpSource {
-	if operation := q.SetOp(); operation != nil && operation.Kind == qt.Union && len(q.With)+len(q.OrderBy) == 0 && !isLimited(q) {
+	if operation := inspect.BareSetOp(q); operation != nil && operation.Kind == qt.Union {
 		return operation
 	}
 	return nil

@@ -4,13 +4,14 @@ import (
 	"slices"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/rowlock"
 	qt "github.com/qopt/qopt/querytree"
 )
 
 // inlineCTEs puts a WITH query in the place of its one reference, or of each if it is NOT MATERIALIZED,
 // and drops one that nothing reads.
 //
-// It declines for a recursive or a MATERIALIZED query, and for a volatile one, which must run once:
+// It declines for a recursive, MATERIALIZED or locking query, and for a volatile one, which must run once:
 //
 //	WITH r AS (SELECT random() AS x) SELECT (SELECT x + a FROM r) FROM t
 func inlineCTEs(s *simplifier, q *qt.Query) *qt.Query {
@@ -62,7 +63,7 @@ func (in *cteInliner) body(cte *qt.CTE) *qt.Query {
 	in.bodies[cte.ID] = nil
 	readers := in.readers[cte.ID]
 	wanted := cte.Materialization == qt.MaterializeNever || cte.Materialization == qt.MaterializeByDefault && readers == 1
-	if !wanted || cte.Recursive || isWriter(cte) || qt.QueryVolatility(cte.Query) == catalog.Volatile {
+	if !wanted || cte.Recursive || isWriter(cte) || qt.QueryVolatility(cte.Query) == catalog.Volatile || rowlock.Locks(cte.Query) {
 		return nil
 	}
 	body := mapEntries(cte.Query, in.replace)

@@ -3,6 +3,8 @@ package rewrite
 import (
 	"slices"
 
+	"github.com/qopt/qopt/internal/inspect"
+	"github.com/qopt/qopt/internal/rowlock"
 	qt "github.com/qopt/qopt/querytree"
 )
 
@@ -136,7 +138,28 @@ func (m *merger) entry(entry *qt.RangeEntry, at place) (qt.FromItem, []qt.Expr) 
 		from, where = markLateral(from, m.ownColumns()), qt.AndOf(local...)
 	}
 	m.record(entry, sub)
-	return listOf(from, where), risen
+	merged := listOf(from, where)
+	if rowlock.IsLocked(entry) {
+		merged = withLock(merged, rowlock.Of(entry))
+	}
+	return merged, risen
+}
+
+// withLock locks the entries of a join tree, but not those that a sublink brought in.
+func withLock(tree qt.FromItem, lock qt.RowLock) qt.FromItem {
+	var tested []*qt.RangeEntry
+	mapJoinTree(tree, func(item qt.FromItem) qt.FromItem {
+		if join, ok := item.(*qt.Join); ok && (join.Kind == qt.SemiJoin || join.Kind == qt.AntiJoin) {
+			tested = append(tested, qt.Entries(join.Right)...)
+		}
+		return item
+	})
+	return mapJoinTree(tree, onEntries(func(entry *qt.RangeEntry) *qt.RangeEntry {
+		if source := rowlock.Locked(entry, lock); source != nil && !slices.Contains(tested, entry) {
+			return withSource(entry, source)
+		}
+		return entry
+	}))
 }
 
 // candidate returns the entry's query if it is of a kind that can be merged, or nil.
@@ -155,7 +178,7 @@ func (m *merger) candidate(entry *qt.RangeEntry) *qt.Query {
 			}
 		}
 	}
-	if sub == nil || !isSimpleSelect(sub) || anyTarget(sub, isVolatile) {
+	if sub == nil || !inspect.IsSimpleSelect(sub) || anyTarget(sub, isVolatile) {
 		return nil
 	}
 	return sub

@@ -110,12 +110,18 @@ type equality struct {
 
 func (e *equality) argType(i int) *datum.Type { return [...]*datum.Type{e.Left, e.Right}[i] }
 
-func (p *propagator) equalityOf(condition qt.Expr) (e equality, ok bool) {
-	call, ok := condition.(*qt.OpCall)
-	if !ok || !call.Op.Merges || call.Op.Function.Volatility != catalog.Immutable {
-		return e, false
+// btreeEquality returns a condition that is an immutable equality of a B-tree family, and its place there.
+func (s *simplifier) btreeEquality(condition qt.Expr) (call *qt.OpCall, member catalog.Membership, ok bool) {
+	if call, ok = condition.(*qt.OpCall); !ok || !call.Op.Merges || call.Op.Function.Volatility != catalog.Immutable {
+		return nil, member, false
 	}
-	if e.Membership, ok = p.Catalog.Membership(call.Op, catalog.BTree); !ok || e.Strategy != catalog.Equal {
+	member, ok = s.Catalog.Membership(call.Op, catalog.BTree)
+	return call, member, ok && member.Strategy == catalog.Equal
+}
+
+func (p *propagator) equalityOf(condition qt.Expr) (e equality, ok bool) {
+	var call *qt.OpCall
+	if call, e.Membership, ok = p.btreeEquality(condition); !ok {
 		return e, false
 	}
 	e.args = call.Args

@@ -11,8 +11,6 @@ func isVolatile(e qt.Expr) bool {
 	return !is[*qt.ColumnRef](e) && qt.VolatilityOf(e) == catalog.Volatile
 }
 
-func isLimited(q *qt.Query) bool { return q.Limit != nil || q.Offset != nil }
-
 func anyTarget(q *qt.Query, test func(qt.Expr) bool) bool {
 	return slices.ContainsFunc(q.Targets, func(t qt.Target) bool { return test(t.Expr) })
 }
@@ -51,25 +49,8 @@ func hasJoin(q *qt.Query, wanted func(qt.JoinKind) bool) bool {
 	return found
 }
 
-func isUnionAll(operation *qt.SetOpSource) bool { return operation.Kind == qt.Union && operation.All }
-
 func readsChildren(table *qt.TableSource) bool {
 	return !table.Only && len(table.Relation.Children) > 0
-}
-
-// isSimpleSelect reports whether a query does nothing but join, filter and compute one row of each.
-func isSimpleSelect(q *qt.Query) bool {
-	return !q.Grouped && len(q.With)+len(q.Windows)+len(q.Distinct)+len(q.OrderBy) == 0 && !isLimited(q) && q.SetOp() == nil && !returnsSets(q)
-}
-
-func hasKey(keys []qt.SortKey, target qt.ColumnID) bool {
-	return slices.ContainsFunc(keys, func(key qt.SortKey) bool { return key.Target == target })
-}
-
-// isKey reports whether a query groups, sorts or partitions by a target.
-func isKey(q *qt.Query, target qt.ColumnID) bool {
-	return hasKey(q.GroupBy, target) || hasKey(q.Distinct, target) || hasKey(q.OrderBy, target) ||
-		slices.ContainsFunc(q.Windows, func(w *qt.Window) bool { return hasKey(w.PartitionBy, target) || hasKey(w.OrderBy, target) })
 }
 
 // countUses counts the references to each column in a query and its subqueries.

@@ -3,6 +3,8 @@ package rewrite
 import (
 	"slices"
 
+	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/inspect"
 	qt "github.com/qopt/qopt/querytree"
 )
 
@@ -33,8 +35,28 @@ func pushFilters(s *simplifier, q *qt.Query) *qt.Query {
 		if pushed[entry] == nil {
 			return entry
 		}
-		return mapEntryQueries(entry, func(sub *qt.Query) *qt.Query { return s.filtered(sub, entry.Columns, pushed[entry]) })
+		filtered := *mapEntryQueries(entry, func(sub *qt.Query) *qt.Query { return s.filtered(sub, entry.Columns, pushed[entry]) })
+		filtered.Columns = s.withConstantsMarked(entry.Columns, pushed[entry])
+		return &filtered
 	})
+}
+
+// withConstantsMarked marks the columns that a condition sets equal to a constant, by their type's own equality.
+func (s *simplifier) withConstantsMarked(columns []qt.Column, conditions []qt.Expr) []qt.Column {
+	marked := slices.Clone(columns)
+	for _, condition := range conditions {
+		call, member, ok := s.btreeEquality(condition)
+		for side := 0; ok && side < len(call.Args); side++ {
+			ref, isColumn := qt.StripRelabel(call.Args[side]).(*qt.ColumnRef)
+			if !isColumn || !is[*qt.Const](call.Args[1-side]) {
+				continue
+			}
+			if i, class := columnIndex(columns, ref.ID), s.Catalog.DefaultClass(ref.Type(), catalog.BTree); i >= 0 && class != nil && class.Family == member.Family.ID {
+				marked[i].Constant = true
+			}
+		}
+	}
+	return marked
 }
 
 func holdsQueries(entry *qt.RangeEntry) bool {
@@ -46,7 +68,7 @@ func canPushInto(entry *qt.RangeEntry, condition qt.Expr) bool {
 		return false
 	}
 	if operation, ok := entry.Source.(*qt.SetOpSource); ok {
-		return !qt.HasSubLink(condition) && (isUnionAll(operation) || inputsAccept(operation, readsOf(entry.Columns, condition)))
+		return !qt.HasSubLink(condition) && (inspect.IsUnionAll(operation) || inputsAccept(operation, readsOf(entry.Columns, condition)))
 	}
 	source := entry.Source.(*qt.SubquerySource)
 	if source.Barrier && mayLeak(condition) ||
@@ -73,7 +95,7 @@ func inputsAccept(operation *qt.SetOpSource, reads []int) bool {
 
 // accepts reports whether a condition on some of a query's columns can be tested before its select list.
 func accepts(q *qt.Query, reads []int) bool {
-	if isLimited(q) || q.GroupingSets != nil {
+	if inspect.IsLimited(q) || q.GroupingSets != nil {
 		return false
 	}
 	if operation := q.SetOp(); operation != nil {
@@ -81,9 +103,9 @@ func accepts(q *qt.Query, reads []int) bool {
 	}
 	for i, count := range reads {
 		target := q.Targets[i]
-		splitsWindow := func(w *qt.Window) bool { return !hasKey(w.PartitionBy, target.ID) }
+		splitsWindow := func(w *qt.Window) bool { return !inspect.HasKey(w.PartitionBy, target.ID) }
 		if count > 0 && (isVolatile(target.Expr) || qt.ReturnsSet(target.Expr) || count*(nodesOf(target.Expr)-1) > maxCopiedNodes ||
-			q.DistinctOn && !hasKey(q.Distinct, target.ID) || slices.ContainsFunc(q.Windows, splitsWindow)) {
+			q.DistinctOn && !inspect.HasKey(q.Distinct, target.ID) || slices.ContainsFunc(q.Windows, splitsWindow)) {
 			return false
 		}
 	}

@@ -3,6 +3,7 @@ package rewrite
 import (
 	"slices"
 
+	"github.com/qopt/qopt/internal/inspect"
 	qt "github.com/qopt/qopt/querytree"
 )
 
@@ -29,7 +30,7 @@ func removeUnusedColumns(s *simplifier, q *qt.Query) *qt.Query {
 		case *qt.SubquerySource:
 			return mapEntryQueries(entry, func(sub *qt.Query) *qt.Query { return withNullColumns(sub, entry.Columns, unused) })
 		case *qt.SetOpSource:
-			if isUnionAll(source) {
+			if inspect.IsUnionAll(source) {
 				return withoutColumns(entry, source, unused)
 			}
 		}
@@ -47,7 +48,7 @@ func (s *simplifier) stripExists(link *qt.SubLink) *qt.Query {
 
 func isDispensable(q *qt.Query, index int) bool {
 	target := q.Targets[index]
-	return q.SetOp() == nil && !isKey(q, target.ID) && !qt.ReturnsSet(target.Expr) && !isVolatile(target.Expr)
+	return q.SetOp() == nil && !inspect.IsKey(q, target.ID) && !qt.ReturnsSet(target.Expr) && !isVolatile(target.Expr)
 }
 
 func withNullColumns(q *qt.Query, columns []qt.Column, unused func(qt.Column) bool) *qt.Query {
@@ -61,6 +62,7 @@ func withNullColumns(q *qt.Query, columns []qt.Column, unused func(qt.Column) bo
 			changed.Targets = slices.Clone(q.Targets)
 			next = &changed
 		}
+		next.HadAggregates = next.HadAggregates || qt.HasAggregate(q.Targets[i].Expr)
 		next.Targets[i].Expr = &qt.Const{ValueType: column.Type, Modifier: column.Modifier}
 	}
 	return next
@@ -78,6 +80,7 @@ func withoutColumns(entry *qt.RangeEntry, union *qt.SetOpSource, unused func(qt.
 	}
 	narrower := mapEntryQueries(entry, func(input *qt.Query) *qt.Query {
 		next := *input
+		next.HadAggregates = input.HadAggregates || anyTarget(input, qt.HasAggregate)
 		next.Targets = withoutIndexes(input.Targets, dropped)
 		return &next
 	})

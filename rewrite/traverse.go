@@ -70,7 +70,7 @@ func mapEntryQueries(entry *qt.RangeEntry, apply func(*qt.Query) *qt.Query) *qt.
 	switch source := entry.Source.(type) {
 	case *qt.SubquerySource:
 		if q := apply(source.Query); q != source.Query {
-			return withSource(entry, &qt.SubquerySource{Query: q, View: source.View, Barrier: source.Barrier})
+			return withSource(entry, &qt.SubquerySource{Query: q, View: source.View, Barrier: source.Barrier, Lock: source.Lock})
 		}
 	case *qt.SetOpSource:
 		if inputs, changed := mapped(source.Inputs, apply); changed {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/inspect"
 	qt "github.com/qopt/qopt/querytree"
 )
 
@@ -38,7 +39,7 @@ func describe(q *qt.Query) operand {
 			}
 		},
 		Query: func(q *qt.Query) {
-			o.unstable = o.unstable || q.Grouped || q.DistinctOn || len(q.Windows) > 0 || q.Limit != nil || q.Offset != nil
+			o.unstable = o.unstable || q.Grouped || q.DistinctOn || len(q.Windows) > 0 || inspect.IsLimited(q)
 			for _, cte := range q.With {
 				working = slices.DeleteFunc(working, func(id qt.ColumnID) bool { return id == cte.ID })
 			}
@@ -60,8 +61,8 @@ type operands []operand
 // inner returns the set operation that an input is, if that belongs to the same formula. One that counts
 // duplicates, has clauses of its own or has its result cast is an operand, so no cast ever moves.
 func inner(input *qt.Query) *qt.SetOpSource {
-	operation := input.SetOp()
-	if operation == nil || operation.All || len(input.With)+len(input.OrderBy) > 0 || input.Limit != nil || input.Offset != nil {
+	operation := inspect.BareSetOp(input)
+	if operation == nil || operation.All {
 		return nil
 	}
 	return operation

@@ -7,6 +7,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/inspect"
 	"github.com/qopt/qopt/internal/mutate"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/querytree/analyze"
@@ -59,7 +60,7 @@ func (c *command) convertColumn(table *catalog.Relation, position int, wanted ca
 	if err != nil {
 		return sqlerr.From(err).WithHint(`You might need to specify "USING %s::%s".`, old.Name, wanted.Type)
 	}
-	fallback, err := c.assigned(withoutImplicitCasts(exprOf(old.Default)), wanted, "default for ")
+	fallback, err := c.assigned(inspect.WithoutImplicitCasts(exprOf(old.Default)), wanted, "default for ")
 	if err != nil {
 		return err
 	}
@@ -92,16 +93,6 @@ func (c *command) assigned(e querytree.Expr, column catalog.Column, role string)
 		err = sqlerr.New(sqlerr.DatatypeMismatch, `%scolumn "%s" cannot be cast automatically to type %s`, role, column.Name, column.Type)
 	}
 	return e, err
-}
-
-func withoutImplicitCasts(e querytree.Expr) querytree.Expr {
-	if cast, ok := e.(*querytree.Cast); ok && cast.Form == querytree.ImplicitCast {
-		return withoutImplicitCasts(cast.Arg)
-	}
-	if call, ok := e.(*querytree.Call); ok && call.Form == querytree.ImplicitCast {
-		return withoutImplicitCasts(call.Args[0])
-	}
-	return e
 }
 
 // redefineUsers resolves again the checks, indexes and statistics that read a column with a new type.

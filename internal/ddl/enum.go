@@ -7,13 +7,14 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/quote"
 	"github.com/qopt/qopt/sqlerr"
 )
 
 func checkLabels(labels []string, repeatCode sqlerr.Code) error {
 	for _, label := range labels {
-		if len(label) > longestName {
-			return sqlerr.New(sqlerr.InvalidName, `invalid enum label "%s"`, label).WithDetail("Labels must be %d bytes or less.", longestName)
+		if len(label) > quote.MaxNameBytes {
+			return sqlerr.New(sqlerr.InvalidName, `invalid enum label "%s"`, label).WithDetail("Labels must be %d bytes or less.", quote.MaxNameBytes)
 		}
 	}
 	if label, repeated := firstRepeat(labels); repeated {

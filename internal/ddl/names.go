@@ -8,15 +8,12 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/quote"
 	"github.com/qopt/qopt/sqlerr"
 )
 
-const (
-	// tempAlias stands for the session's own schema.
-	tempAlias = "pg_temp"
-	// longestName is in bytes.
-	longestName = 63
-)
+// tempAlias stands for the session's own schema.
+const tempAlias = "pg_temp"
 
 // schemasFor returns the schemas in which a name is looked up.
 func (c *command) schemasFor(name objectName) ([]string, error) {
@@ -130,7 +127,7 @@ func chooseName(owner string, columns []string, label string, taken func(string)
 }
 
 func joinToFit(first, second, suffix string) string {
-	room := longestName - len(suffix) - 1
+	room := quote.MaxNameBytes - len(suffix) - 1
 	if second != "" {
 		room--
 	}

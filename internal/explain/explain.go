@@ -192,5 +192,10 @@ func (d *describer) actual(n *plan.Node) *Actual {
 		return &Actual{}
 	}
 	loops := time.Duration(sum.Loops)
-	return &Actual{Loops: sum.Loops, Rows: float64(sum.Rows) / float64(sum.Loops), Startup: sum.Startup / loops, Total: sum.Total / loops}
+	mean := &Actual{Loops: sum.Loops, Rows: float64(sum.Rows) / float64(sum.Loops), Startup: sum.Startup / loops, Total: sum.Total / loops}
+	if _, modifies := n.Op.(*plan.Modify); modifies && len(n.Output) == 0 {
+		// The executor counts the changed rows, but without RETURNING the node yields none.
+		mean.Rows = 0
+	}
+	return mean
 }

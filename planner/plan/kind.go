@@ -7,6 +7,10 @@ func (n *Node) Kind() string {
 		if op.Only {
 			return "Index Only Scan"
 		}
+	case *Result:
+		if op.LocksRows {
+			return "LockRows"
+		}
 	case *Sort:
 		if op.Presorted > 0 {
 			return "Incremental Sort"

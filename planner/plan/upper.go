@@ -9,6 +9,8 @@ import (
 type Result struct {
 	// OneTimeFilter is tested once an execution. If it fails there are no rows.
 	OneTimeFilter []querytree.Expr
+	// LocksRows marks PostgreSQL's LockRows. It has no more to do, since no session can change the rows that another reads.
+	LocksRows bool
 }
 
 // ProjectSet expands each input row by set-returning calls, run in step and padded with NULLs.

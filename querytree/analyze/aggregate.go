@@ -6,6 +6,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/inspect"
 	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -82,7 +83,9 @@ func (l *level) distinctArguments(e *qt.Aggregate) {
 		e.Distinct = append(e.Distinct, ordering)
 	}
 	for k, key := range e.OrderBy {
-		i := slices.IndexFunc(e.Args, func(arg qt.Expr) bool { return qt.Equal(withoutImplicitCasts(arg), withoutImplicitCasts(key.Expr)) })
+		i := slices.IndexFunc(e.Args, func(arg qt.Expr) bool {
+			return qt.Equal(inspect.WithoutImplicitCasts(arg), inspect.WithoutImplicitCasts(key.Expr))
+		})
 		if i < 0 {
 			fail(l.positionOf(key.Expr), sqlerr.InvalidColumnReference, "in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list")
 		}

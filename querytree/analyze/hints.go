@@ -3,27 +3,28 @@ package analyze
 import (
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/qopt/qopt/internal/parser"
+	"github.com/qopt/qopt/internal/spelling"
 	"github.com/qopt/qopt/sqlerr"
 )
 
 // nearMisses collects the names that are closest to one that does not exist.
 type nearMisses struct {
-	wanted   []rune
+	wanted   string
 	distance int
 	closest  []string
 }
 
 func newNearMisses(wanted string) *nearMisses {
 	const farthest = 3
-	runes := []rune(strings.ToLower(wanted))
-	return &nearMisses{wanted: runes, distance: min(farthest, len(runes)/2)}
+	return &nearMisses{wanted: strings.ToLower(wanted), distance: min(farthest, utf8.RuneCountInString(wanted)/2)}
 }
 
 // consider offers a name, and the way a hint would show it.
 func (n *nearMisses) consider(name, shown string) {
-	switch distance := editDistance(n.wanted, []rune(strings.ToLower(name))); {
+	switch distance := spelling.Distance(n.wanted, strings.ToLower(name)); {
 	case distance < n.distance:
 		n.distance, n.closest = distance, []string{shown}
 	case distance == n.distance && !slices.Contains(n.closest, shown):
@@ -33,7 +34,7 @@ func (n *nearMisses) consider(name, shown string) {
 
 // explain adds a hint about pasted characters or, if one or two names are closest, about those.
 func (n *nearMisses) explain(err *sqlerr.Error, kind string) *sqlerr.Error {
-	if hint := parser.PasteHint(string(n.wanted)); hint != "" {
+	if hint := parser.PasteHint(n.wanted); hint != "" {
 		return err.WithHint("%s", hint)
 	}
 	switch len(n.closest) {
@@ -43,25 +44,6 @@ func (n *nearMisses) explain(err *sqlerr.Error, kind string) *sqlerr.Error {
 		return err.WithHint(`Perhaps you meant to reference the %[1]s "%[2]s" or the %[1]s "%[3]s".`, kind, n.closest[0], n.closest[1])
 	}
 	return err
-}
-
-// editDistance counts the insertions, deletions and replacements that turn one name into the other.
-func editDistance(a, b []rune) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range a {
-		diagonal := row[0]
-		row[0] = i + 1
-		for j := range b {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }
 
 // everyName lists the names that this level and those around it have defined, in scope or not.

@@ -15,9 +15,6 @@ func (l *level) selectStatement(stmt *pg.SelectStmt) {
 	if stmt.IntoClause != nil {
 		fail(stmt.IntoClause.Rel.Location, sqlerr.SyntaxError, "SELECT ... INTO is not allowed here")
 	}
-	if len(stmt.LockingClause) > 0 {
-		refuse(nowhere, "row locking with FOR UPDATE or FOR SHARE")
-	}
 	l.withClause(stmt.WithClause)
 	switch {
 	case stmt.Op != pg.SetOperation_SETOP_NONE:
@@ -28,6 +25,7 @@ func (l *level) selectStatement(stmt *pg.SelectStmt) {
 		l.plainSelect(stmt)
 	}
 	l.limits(stmt)
+	l.lockingClauses(stmt)
 	if len(l.query.Targets) > maxTargets {
 		tooManyTargets()
 	}

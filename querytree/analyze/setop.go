@@ -1,11 +1,10 @@
 package analyze
 
 import (
-	"slices"
-
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/inspect"
 	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -37,7 +36,7 @@ func (l *level) setOperation(stmt *pg.SelectStmt) {
 	}
 	left, right = l.withColumnTypes(left, entry.Columns, source.Kind.String()), l.withColumnTypes(right, entry.Columns, source.Kind.String())
 	source.Inputs = []*qt.Query{left, right}
-	if chain := left.SetOp(); chain != nil && isBare(left) && source.Kind == qt.Union && chain.Kind == qt.Union && chain.All == source.All &&
+	if chain := inspect.BareSetOp(left); chain != nil && source.Kind == qt.Union && chain.Kind == qt.Union && chain.All == source.All &&
 		(l.defines == nil || !l.defines.Recursive) {
 		source.Inputs = chain.Inputs
 		source.Inputs = append(source.Inputs, right)
@@ -49,15 +48,13 @@ func (l *level) setOperation(stmt *pg.SelectStmt) {
 	l.orderSetOperation(entry, stmt.SortClause)
 }
 
-// isBare reports whether a set operation's query does nothing else.
-func isBare(q *qt.Query) bool {
-	return len(q.With) == 0 && len(q.OrderBy) == 0 && q.Limit == nil && q.Offset == nil
-}
-
 // operand analyzes one side. With barsRecursion, more input rows could mean fewer output rows.
 func (l *level) operand(stmt *pg.SelectStmt, source *qt.SetOpSource, barsRecursion bool) *qt.Query {
 	if barsRecursion {
 		defer override(&l.recursionBar, source.Kind.String())()
+	}
+	if len(stmt.LockingClause) > 0 {
+		fail(nowhere, sqlerr.FeatureNotSupported, "FOR UPDATE and FOR SHARE are not allowed with UNION/INTERSECT/EXCEPT")
 	}
 	side := l.subLevel()
 	side.keepUnknown = true
@@ -88,21 +85,12 @@ func (a *analyzer) withColumnTypes(q *qt.Query, columns []qt.Column, construct s
 		if q.Targets[i].Expr.Type() == column.Type {
 			continue
 		}
-		if q.SetOp() != nil || isKey(q, q.Targets[i].ID) {
+		if q.SetOp() != nil || inspect.IsKey(q, q.Targets[i].ID) {
 			q = a.selectAll(a.subqueryEntry("operand", q))
 		}
 		q.Targets[i].Expr = a.toCommonType(q.Targets[i].Expr, column.Type, construct)
 	}
 	return q
-}
-
-// isKey reports whether a query sorts, groups or partitions by a target.
-func isKey(q *qt.Query, target qt.ColumnID) bool {
-	keys := slices.Concat(q.OrderBy, q.GroupBy, q.Distinct)
-	for _, w := range q.Windows {
-		keys = slices.Concat(keys, w.PartitionBy, w.OrderBy)
-	}
-	return keyIndex(keys, target) >= 0
 }
 
 func (l *level) orderSetOperation(entry *qt.RangeEntry, keys []*pg.Node) {

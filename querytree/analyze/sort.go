@@ -6,6 +6,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/datum"
 	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -82,19 +83,24 @@ func (l *level) targetFor(e qt.Expr) *qt.Target {
 	return &q.Targets[i]
 }
 
-func withoutImplicitCasts(e qt.Expr) qt.Expr {
-	if call, ok := e.(*qt.Call); ok && call.Form == qt.ImplicitCast {
-		return withoutImplicitCasts(call.Args[0])
+// comparedAs returns the type whose operators compare a key. The literal in ROW(id, 'a') has no type, and counts as text.
+func (a *analyzer) comparedAs(t *datum.Type) *datum.Type {
+	if t == datum.Unknown {
+		return datum.Text
 	}
-	if cast, ok := e.(*qt.Cast); ok && cast.Form == qt.ImplicitCast {
-		return withoutImplicitCasts(cast.Arg)
+	if !isAnonymous(t) {
+		return t
 	}
-	return e
+	return a.recordOf(mapSlice(t.Fields, func(f datum.Field) datum.Field {
+		f.Type = a.comparedAs(f.Type)
+		return f
+	}))
 }
 
 // groupOrdering returns the operators that tell equal values. Its Sort is nil if they can only be hashed.
 func (a *analyzer) groupOrdering(e qt.Expr) qt.Ordering {
-	ordering := qt.Ordering{Equal: a.catalog.DefaultOperator(e.Type(), catalog.Equal), Sort: a.catalog.DefaultOperator(e.Type(), catalog.Less)}
+	t := a.comparedAs(e.Type())
+	ordering := qt.Ordering{Equal: a.catalog.DefaultOperator(t, catalog.Equal), Sort: a.catalog.DefaultOperator(t, catalog.Less)}
 	if ordering.Equal == nil {
 		raise(a.positionOf(e), missingOperator("an equality operator", e.Type()))
 	}
@@ -106,11 +112,12 @@ func (a *analyzer) defaultOrdering(e qt.Expr, descending, nullsFirst bool) qt.Or
 	if descending {
 		strategy = catalog.Greater
 	}
-	sort := a.catalog.DefaultOperator(e.Type(), strategy)
+	t := a.comparedAs(e.Type())
+	sort := a.catalog.DefaultOperator(t, strategy)
 	if sort == nil {
 		raise(a.positionOf(e), missingOperator("an ordering operator", e.Type()))
 	}
-	return qt.Ordering{Sort: sort, Equal: a.catalog.DefaultOperator(e.Type(), catalog.Equal), Descending: descending, NullsFirst: nullsFirst}
+	return qt.Ordering{Sort: sort, Equal: a.catalog.DefaultOperator(t, catalog.Equal), Descending: descending, NullsFirst: nullsFirst}
 }
 
 func (a *analyzer) sortOrdering(e qt.Expr, key *pg.SortBy) qt.Ordering {

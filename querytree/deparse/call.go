@@ -6,6 +6,7 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/inspect"
 	"github.com/qopt/qopt/internal/quote"
 	qt "github.com/qopt/qopt/querytree"
 )
@@ -19,7 +20,7 @@ func (p *printer) call(e *qt.Call) fragment {
 	builtin := e.Func.Schema == catalog.SystemSchema
 	switch {
 	case isCast(e) && (p.explain || !checksLength(e)):
-		return p.cast(p.expr(e.Args[0]), e.Result, e.Modifier)
+		return p.cast(p.expr(castOperand(e)), e.Result, e.Modifier)
 	case builtin && len(e.Args) == 0 && slices.Contains(valueKeywords, e.Func.Name):
 		return atom(strings.ToUpper(e.Func.Name))
 	case builtin && e.Form == qt.SyntaxCall:
@@ -32,6 +33,15 @@ func (p *printer) call(e *qt.Call) fragment {
 
 func isCast(e *qt.Call) bool {
 	return len(e.Args) > 0 && (e.Form == qt.ExplicitCast || e.Form == qt.ImplicitCast)
+}
+
+// castOperand returns what a cast was written for. One to numeric(9,2) is two calls, of which the first changes the type.
+func castOperand(e *qt.Call) qt.Expr {
+	first, ok := e.Args[0].(*qt.Call)
+	if ok && isCast(first) && first.Result == e.Result && first.Args[0].Type() != e.Result && qt.ModifierOf(first) == 0 {
+		return first.Args[0]
+	}
+	return e.Args[0]
 }
 
 // checksLength reports whether a cast refuses a value that is too long, where a written cast would cut it.
@@ -51,28 +61,6 @@ func (p *printer) cast(arg fragment, t *datum.Type, modifier datum.Modifier) fra
 	return fragment{arg.at(castLevel) + "::" + p.typeName(t, modifier), castLevel}
 }
 
-// implicitlyCast returns what e converts without being asked to, or nil.
-func implicitlyCast(e qt.Expr) qt.Expr {
-	switch e := e.(type) {
-	case *qt.Cast:
-		if e.Form == qt.ImplicitCast {
-			return e.Arg
-		}
-	case *qt.Call:
-		if e.Form == qt.ImplicitCast {
-			return e.Args[0]
-		}
-	}
-	return nil
-}
-
-func withoutImplicitCasts(e qt.Expr) qt.Expr {
-	for arg := implicitlyCast(e); arg != nil; arg = implicitlyCast(e) {
-		e = arg
-	}
-	return e
-}
-
 func (p *printer) arguments(f *catalog.Function, args []qt.Expr) []string {
 	texts := p.texts(args)
 	if f.Variadic && len(args) == len(f.Args) && f.Args[len(f.Args)-1] != datum.Any {
@@ -85,7 +73,7 @@ func (p *printer) arguments(f *catalog.Function, args []qt.Expr) []string {
 func (p *printer) syntaxCall(e *qt.Call) string {
 	args := each(e.Args, func(e qt.Expr) string {
 		if p.explain {
-			return p.text(withoutImplicitCasts(e))
+			return p.text(inspect.WithoutImplicitCasts(e))
 		}
 		return p.expr(withoutCastToText(e)).at(castLevel)
 	})

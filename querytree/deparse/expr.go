@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/inspect"
 	"github.com/qopt/qopt/internal/quote"
 	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/sqlerr"
@@ -140,7 +141,7 @@ func comparedValues(e *qt.Case) []qt.Expr {
 		if !ok || e.Operand == nil || len(comparison.Args) != 2 || comparison.Op.Name != "=" {
 			return nil
 		}
-		if _, ok := withoutImplicitCasts(comparison.Args[0]).(*qt.Placeholder); !ok {
+		if _, ok := inspect.WithoutImplicitCasts(comparison.Args[0]).(*qt.Placeholder); !ok {
 			return nil
 		}
 		values = append(values, comparison.Args[1])

@@ -16,32 +16,28 @@ func (l lowered) condition() qt.Expr { return qt.AndOf(l.conditions...) }
 
 // lower removes what rewrites leave in a join tree and SQL cannot say. A nested list's condition moves up
 // to the first place where it means the same, and semi and anti joins become conditions with EXISTS.
-func lower(item qt.FromItem) lowered {
+func (p *printer) lower(item qt.FromItem) lowered {
 	switch node := item.(type) {
 	case *qt.FromList:
 		var all lowered
 		for _, child := range node.Items {
-			l := lower(child)
+			l := p.lower(child)
 			all.items, all.conditions = append(all.items, l.items...), append(all.conditions, l.conditions...)
 		}
 		all.conditions = append(all.conditions, qt.Conjuncts(node.Where)...)
 		return all
 	case *qt.Join:
-		return lowerJoin(node)
+		return p.lowerJoin(node)
 	}
 	return lowered{items: []qt.FromItem{item}}
 }
 
-func lowerJoin(join *qt.Join) lowered {
-	left := lower(join.Left)
+func (p *printer) lowerJoin(join *qt.Join) lowered {
+	left := p.lower(join.Left)
 	if join.Kind == qt.SemiJoin || join.Kind == qt.AntiJoin {
-		var test qt.Expr = &qt.SubLink{Kind: qt.ExistsLink, Query: &qt.Query{From: []qt.FromItem{join.Right}, Where: join.On}}
-		if join.Kind == qt.AntiJoin {
-			test = &qt.Not{Arg: test}
-		}
-		return lowered{left.items, append(left.conditions, test)}
+		return lowered{left.items, append(left.conditions, p.existenceTest(join))}
 	}
-	right := lower(join.Right)
+	right := p.lower(join.Right)
 	result := &qt.Join{Kind: join.Kind, Left: left.product(), Right: right.product(), On: join.On}
 	var above []qt.Expr
 	switch join.Kind {
@@ -55,6 +51,18 @@ func lowerJoin(join *qt.Join) lowered {
 		above = slices.Concat(left.conditions, right.conditions)
 	}
 	return lowered{[]qt.FromItem{result}, above}
+}
+
+// existenceTest returns the condition that stands for a semi or anti join, and notes which it was for a comment.
+func (p *printer) existenceTest(join *qt.Join) qt.Expr {
+	link := &qt.SubLink{Kind: qt.ExistsLink, Query: &qt.Query{From: []qt.FromItem{join.Right}, Where: join.On}}
+	if p.joins == nil {
+		p.joins = map[*qt.SubLink]qt.JoinKind{}
+	}
+	if p.joins[link] = join.Kind; join.Kind == qt.AntiJoin {
+		return &qt.Not{Arg: link}
+	}
+	return link
 }
 
 // product returns the items as one, without their conditions.

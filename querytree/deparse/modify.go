@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/inspect"
 	"github.com/qopt/qopt/internal/quote"
 	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/sqlerr"
@@ -26,7 +27,7 @@ func (p *printer) modify(q *qt.Query, with string, names []string) string {
 func relationOf(m *qt.Modify) *catalog.Relation { return m.Table.Source.(*qt.TableSource).Relation }
 
 func (p *printer) updateOrDelete(q *qt.Query) string {
-	from, target := lower(&qt.FromList{Items: q.From, Where: q.Where}), q.TargetEntry()
+	from, target := p.lower(&qt.FromList{Items: q.From, Where: q.Where}), q.TargetEntry()
 	at := slices.IndexFunc(from.items, func(item qt.FromItem) bool { return item == target })
 	if at < 0 {
 		p.fail(sqlerr.Unsupported("printing a statement whose target is inside a join"))
@@ -49,9 +50,9 @@ type assigned struct {
 
 // assignments takes an assignment apart again into those to elements that it was made of.
 func (p *printer) assignments(place string, value qt.Expr) []assigned {
-	if element, ok := withoutImplicitCasts(value).(*qt.Subscript); ok && element.Assign != nil {
+	if element, ok := inspect.WithoutImplicitCasts(value).(*qt.Subscript); ok && element.Assign != nil {
 		var earlier []assigned
-		if inner, ok := withoutImplicitCasts(element.Array).(*qt.Subscript); ok && inner.Assign != nil {
+		if inner, ok := inspect.WithoutImplicitCasts(element.Array).(*qt.Subscript); ok && inner.Assign != nil {
 			earlier = p.assignments(place, inner)
 		}
 		return append(earlier, assigned{place + p.bounds(element), unassigned(element.Assign)})
@@ -62,8 +63,8 @@ func (p *printer) assignments(place string, value qt.Expr) []assigned {
 // unassigned removes the casts that an assignment adds by itself.
 func unassigned(e qt.Expr) qt.Expr {
 	target := e.Type().Underlying()
-	for e.Type().Underlying() == target && implicitlyCast(e) != nil {
-		e = implicitlyCast(e)
+	for e.Type().Underlying() == target && inspect.ImplicitlyCast(e) != nil {
+		e = inspect.ImplicitlyCast(e)
 	}
 	return e
 }

@@ -3,7 +3,6 @@ package deparse
 import (
 	"slices"
 	"strconv"
-	"unicode/utf8"
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
@@ -11,9 +10,6 @@ import (
 	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/sqlerr"
 )
-
-// maxNameBytes is the length to which PostgreSQL cuts a name.
-const maxNameBytes = 63
 
 // printer is the state of one call.
 type printer struct {
@@ -25,6 +21,8 @@ type printer struct {
 	aliases, cteNames namespace
 	entries           map[*qt.RangeEntry]entryNames
 	ctes              map[qt.ColumnID]entryNames
+	// joins has the sublinks that stand for semi and anti joins.
+	joins map[*qt.SubLink]qt.JoinKind
 	// current is the query whose windows a window call refers to.
 	current *qt.Query
 	// placeholder is what the innermost CASE operand or cast supplies.
@@ -78,7 +76,7 @@ func (n *namespace) claim(wanted string) string {
 	for n.has(name) {
 		n.suffixes[wanted]++
 		suffix := "_" + strconv.Itoa(n.suffixes[wanted])
-		name = truncated(wanted, maxNameBytes-len(suffix)) + suffix
+		name = quote.Truncate(wanted, quote.MaxNameBytes-len(suffix)) + suffix
 	}
 	n.suffixes[name] = 0
 	n.order = append(n.order, name)
@@ -114,14 +112,6 @@ func (n *namespace) scope() func() {
 			n.suffixes[name] = 0
 		}
 	}
-}
-
-func truncated(name string, bytes int) string {
-	for len(name) > bytes {
-		_, size := utf8.DecodeLastRuneInString(name)
-		name = name[:len(name)-size]
-	}
-	return name
 }
 
 // declare names range entries and their columns.

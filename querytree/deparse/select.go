@@ -6,7 +6,9 @@ import (
 	"strings"
 
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/inspect"
 	"github.com/qopt/qopt/internal/quote"
+	"github.com/qopt/qopt/internal/rowlock"
 	qt "github.com/qopt/qopt/querytree"
 )
 
@@ -28,7 +30,7 @@ func (p *printer) query(q *qt.Query, names []string) string {
 	if values := bareValues(q); values != nil && names == nil {
 		return lines(with, p.values(values.Rows))
 	}
-	from := lower(&qt.FromList{Items: q.From, Where: q.Where})
+	from := p.lower(&qt.FromList{Items: q.From, Where: q.Where})
 	p.declare(qt.Entries(from.items...)...)
 	key := func(id qt.ColumnID) string { return p.key(q, id) }
 	return lines(with,
@@ -38,7 +40,25 @@ func (p *printer) query(q *qt.Query, names []string) string {
 		p.groupBy(q),
 		p.conditionClause("HAVING", q.Having),
 		p.orderBy(q, key),
-		p.limit(q))
+		p.limit(q),
+		p.locks(q))
+}
+
+// locks writes a clause for each way in which the query's entries are locked.
+func (p *printer) locks(q *qt.Query) string {
+	var kinds []qt.RowLock
+	aliases := map[qt.RowLock][]string{}
+	for _, entry := range q.RangeTable() {
+		if lock := rowlock.Of(entry); rowlock.IsLocked(entry) {
+			if aliases[lock] == nil {
+				kinds = append(kinds, lock)
+			}
+			aliases[lock] = append(aliases[lock], quote.Identifier(p.entries[entry].alias))
+		}
+	}
+	return lines(each(kinds, func(lock qt.RowLock) string {
+		return words("FOR", lock.Strength, "OF", commas(aliases[lock]), lock.Wait)
+	})...)
 }
 
 func (p *printer) with(ctes []*qt.CTE) string {
@@ -66,7 +86,7 @@ func (p *printer) setOperation(operation *qt.SetOpSource, names []string) string
 	operands := make([]string, len(operation.Inputs))
 	for i, input := range operation.Inputs {
 		operands[i], names = p.query(input, names), nil
-		if input.SetOp() != nil || len(input.With) > 0 || len(input.OrderBy) > 0 || input.Limit != nil || input.Offset != nil {
+		if input.SetOp() != nil || len(input.With) > 0 || len(input.OrderBy) > 0 || inspect.IsLimited(input) {
 			operands[i] = block(operands[i])
 		}
 	}
@@ -75,7 +95,7 @@ func (p *printer) setOperation(operation *qt.SetOpSource, names []string) string
 
 // bareValues returns the VALUES list that q is, or nil.
 func bareValues(q *qt.Query) *qt.ValuesSource {
-	if len(q.From) != 1 || q.Where != nil || q.Grouped || len(q.Distinct)+len(q.OrderBy) > 0 || q.Limit != nil || q.Offset != nil {
+	if len(q.From) != 1 || q.Where != nil || q.Grouped || len(q.Distinct)+len(q.OrderBy) > 0 || inspect.IsLimited(q) {
 		return nil
 	}
 	entry, ok := q.From[0].(*qt.RangeEntry)
@@ -194,7 +214,7 @@ func (p *printer) limit(q *qt.Query) string {
 
 // count writes a number of rows, which is made a bigint wherever it stands.
 func (p *printer) count(e qt.Expr) string {
-	if arg := implicitlyCast(e); arg != nil {
+	if arg := inspect.ImplicitlyCast(e); arg != nil {
 		e = arg
 	}
 	if c, ok := e.(*qt.Const); ok && c.ValueType == datum.Int8 && !c.Value.IsNull() {

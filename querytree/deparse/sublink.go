@@ -2,8 +2,10 @@ package deparse
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/inspect"
 	"github.com/qopt/qopt/internal/quote"
 	qt "github.com/qopt/qopt/querytree"
 )
@@ -15,6 +17,8 @@ func (p *printer) subLink(e *qt.SubLink, negated bool) fragment {
 	}
 	var text fragment
 	switch left, op := comparison(e); {
+	case p.joins[e] != qt.InnerJoin:
+		text = atom(words("EXISTS", comment(strings.ToLower(p.joins[e].String())+" join"), block(p.query(e.Query, nil))))
 	case e.Test == nil:
 		text = atom(when(e.Kind == qt.ExistsLink, "EXISTS ") + when(e.Kind == qt.ArrayLink, "ARRAY") + block(p.query(e.Query, nil)))
 	case op == nil:
@@ -63,7 +67,7 @@ func comparison(e *qt.SubLink) ([]qt.Expr, *catalog.Operator) {
 		}
 		left, right, ops = append(left, call.Args[0]), append(right, call.Args[1]), append(ops, call.Op)
 	}
-	isColumn := func(e qt.Expr, c qt.Column) bool { return qt.Equal(withoutImplicitCasts(e), c.Ref()) }
+	isColumn := func(e qt.Expr, c qt.Column) bool { return qt.Equal(inspect.WithoutImplicitCasts(e), c.Ref()) }
 	otherName := func(op *catalog.Operator) bool { return op.Name != ops[0].Name }
 	if len(ops) == 0 || !slices.EqualFunc(right, e.Columns, isColumn) || slices.ContainsFunc(ops, otherName) {
 		return nil, nil

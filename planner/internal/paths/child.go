@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/rowlock"
 	"github.com/qopt/qopt/planner/cost"
 	"github.com/qopt/qopt/querytree"
 )
@@ -143,7 +144,7 @@ func isTable(entry *querytree.RangeEntry) bool {
 // copied and moved.
 func isPlainSelect(q *querytree.Query) bool {
 	if len(q.From) > 1 || len(q.With) > 0 || q.Grouped || len(q.Windows) > 0 || len(q.Distinct) > 0 || len(q.OrderBy) > 0 ||
-		q.Limit != nil || q.Offset != nil || q.Modify != nil {
+		q.Limit != nil || q.Offset != nil || q.Modify != nil || rowlock.Locks(q) {
 		return false
 	}
 	movable := func(e querytree.Expr) bool {

@@ -2,7 +2,7 @@
 //
 // Each query level goes through the same stages, and each stage keeps the steps that no other beats:
 //
-//	sublinks and CTEs → joins → grouping → windows → DISTINCT → ORDER BY → LIMIT → Modify
+//	sublinks and CTEs → joins → grouping → windows → DISTINCT → ORDER BY → locks → LIMIT → Modify
 //
 // Package paths does the joins, and calls back for the queries in their range entries.
 //

@@ -34,7 +34,7 @@ func (f *finisher) node(n *plan.Node, anyColumns bool) {
 		op.Trivial = len(n.Filter) == 0 && (anyColumns && passesColumnsOn(n) && !carriesFlag(in) || passesAllOn(n, op.Columns))
 		in.Output = in.Output[:len(op.Columns)]
 	case *plan.Result:
-		if anyColumns && len(n.Inputs) == 1 && op.OneTimeFilter == nil && passesColumnsOn(n) {
+		if anyColumns && len(n.Inputs) == 1 && op.OneTimeFilter == nil && !op.LocksRows && passesColumnsOn(n) {
 			mergeIntoAppend(n)
 		}
 	}
@@ -42,7 +42,11 @@ func (f *finisher) node(n *plan.Node, anyColumns bool) {
 		f.subPlansOf(n)
 	}
 	for _, in := range n.Inputs {
-		f.node(in, takesAnyColumns(n, anyColumns))
+		if keepsRowsToMerge(n, in) {
+			f.node(in.Inputs[0], true)
+		} else {
+			f.node(in, takesAnyColumns(n, anyColumns))
+		}
 	}
 }
 
@@ -55,6 +59,14 @@ func takesAnyColumns(n *plan.Node, readerDoes bool) bool {
 		return readerDoes
 	}
 	return false
+}
+
+// keepsRowsToMerge reports whether in is the Materialize of a merge join, which PostgreSQL adds only after it has
+// planned the input for the join itself.
+func keepsRowsToMerge(n, in *plan.Node) bool {
+	_, merges := n.Op.(*plan.MergeJoin)
+	_, keeps := in.Op.(*plan.Materialize)
+	return merges && keeps
 }
 
 func passesColumnsOn(n *plan.Node) bool {

@@ -120,7 +120,7 @@ func (l *level) group(g *grouping, in *step, out *layout, count groupCount, hash
 	case len(g.keys) == 0:
 		op.Strategy, s.Order = plan.Plain, nil
 	default:
-		op.GroupOnly = len(g.aggregates) == 0 && len(g.groupings) == 0
+		op.GroupOnly = len(g.aggregates) == 0 && len(g.groupings) == 0 && !l.query.HadAggregates
 	}
 	if op.GroupOnly {
 		s.compareKeys(l.Settings, len(g.keys))

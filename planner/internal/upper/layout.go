@@ -69,12 +69,17 @@ func (l *level) addInputs(to *layout, e querytree.Expr, keep func(querytree.Expr
 
 // measure fills in a layout's cost and width.
 func (l *level) measure(out *layout) *layout {
-	exprs := make([]querytree.Expr, len(out.slots))
-	for i := range out.slots {
-		exprs[i] = out.slots[i].expr
-	}
+	exprs := out.exprs()
 	out.cost, out.width = l.joins.EvalCost(exprs...), l.joins.Width(exprs...)
 	return out
+}
+
+func (in *layout) exprs() []querytree.Expr {
+	exprs := make([]querytree.Expr, len(in.slots))
+	for i := range in.slots {
+		exprs[i] = in.slots[i].expr
+	}
+	return exprs
 }
 
 // find returns the slot that holds an expression, or nil. A nil layout holds nothing.

@@ -3,6 +3,7 @@ package upper
 import (
 	"slices"
 
+	"github.com/qopt/qopt/internal/rowlock"
 	"github.com/qopt/qopt/planner/internal/paths"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
@@ -29,10 +30,14 @@ type level struct {
 	joins         *paths.Level
 	// combines is set if the rows come from a set operation, and so the joins were never searched.
 	combines bool
-	bounds   bounds
+	// locks is set for a SELECT with FOR UPDATE or FOR SHARE.
+	locks  bool
+	bounds bounds
 	// unsharedKeys are sort keys that the join tree's equivalences know nothing of.
 	unsharedKeys []unsharedKey
-	operands     int
+	// constantColumns are those marked as Constant that no outer join pads.
+	constantColumns []querytree.ColumnID
+	operands        int
 	// pushedConditions has the run conditions for each subquery.
 	pushedConditions map[*querytree.Query][]querytree.Expr
 
@@ -62,6 +67,11 @@ func (st *statement) planLevel(q *querytree.Query, r request) (*level, error) {
 	var change *modification
 	if l.query = planned; planned.Modify != nil {
 		l.query, change = l.splitModify(planned)
+	} else if l.locks = rowlock.Locks(planned); l.locks {
+		if err := checkLocks(planned, querytree.RowLock{}); err != nil {
+			return nil, err
+		}
+		l.query = l.withRowIDs(planned)
 	}
 	l.query = l.pushRunConditions(l.query)
 	l.estimateBounds()
@@ -90,6 +100,13 @@ func (l *level) ownColumns() {
 			l.own(table.RowID, l.number)
 		}
 	}
+	eachUnpadded(l.source.From, func(entry *querytree.RangeEntry) {
+		for _, c := range entry.Columns {
+			if c.Constant {
+				l.constantColumns = append(l.constantColumns, c.ID)
+			}
+		}
+	})
 	if m := l.source.Modify; m != nil {
 		own(m.Table.Columns)
 		if m.OnConflict != nil {
@@ -206,11 +223,14 @@ func (l *level) planStages(s *selection, joined *paths.Rel, needed []querytree.E
 	return nil
 }
 
-// conclude adds what every candidate gets alike: LIMIT, the change of a table, and the init plans.
+// conclude adds what every candidate gets alike: locks, LIMIT, the change of a table, and the init plans.
 func (l *level) conclude(change *modification) {
 	candidates := l.result
 	l.result = l.newStage()
 	for s := range candidates.all {
+		if l.locks {
+			s = l.lockRows(s)
+		}
 		if l.bounds.needed {
 			s = l.limit(s)
 		}

@@ -49,30 +49,38 @@ func (l *level) withFlag(columns *layout, flag querytree.Expr) *layout {
 func (l *level) planLeaf(q *querytree.Query, flag querytree.Expr, fraction float64) (operand, error) {
 	l.operands++
 	scan := plan.Scan{Alias: "*SELECT* " + strconv.Itoa(l.operands)}
-	sub, err := l.planLevel(q, request{parent: l, fraction: fraction})
+	written := unconverted(q)
+	sub, err := l.planLevel(written, request{parent: l, fraction: fraction})
 	if err != nil {
 		return operand{}, err
 	}
-	columns, exprs := &layout{}, targetExprs(sub.query.Visible())
-	for i, target := range q.Visible() {
+	columns, converted, exprs := &layout{}, &layout{}, targetExprs(sub.query.Visible())
+	for i, target := range written.Visible() {
 		c := querytree.Column{ID: l.IDs.Next(), Name: target.Name, Type: target.Expr.Type(), Modifier: querytree.ModifierOf(target.Expr)}
 		scan.Columns = append(scan.Columns, c)
-		columns.slots = append(columns.slots, namedSlot(0, c.ID, c.Ref()))
-		if _, isColumn := exprs[i].(*querytree.ColumnRef); isColumn && !sub.combines {
-			columns.width += sub.joins.Width(exprs[i])
+		own := namedSlot(0, c.ID, c.Ref())
+		columns.slots = append(columns.slots, own)
+		_, isColumn := exprs[i].(*querytree.ColumnRef)
+		if isConverted(q, q.Targets[i]) {
+			own, isColumn = namedSlot(0, l.IDs.Next(), convertedLike(q.Targets[i].Expr, c.Ref())), false
+		}
+		converted.slots = append(converted.slots, own)
+		if isColumn && !sub.combines {
+			converted.width += sub.joins.Width(exprs[i])
 		} else {
-			columns.width += c.Type.TypicalWidth(c.Modifier)
+			converted.width += own.expr.Type().TypicalWidth(querytree.ModifierOf(own.expr))
 		}
 	}
 	in := sub.result.CheapestFor(fraction).Builder.(*step)
-	s := l.computing(in, l.withFlag(columns, flag), func(*step) (*plan.Node, *layout) {
+	s := l.computing(in, l.withFlag(converted, flag), func(*step) (*plan.Node, *layout) {
 		return nodeOver(&plan.SubqueryScan{Scan: scan}, in), columns
 	})
+	s.charge("converting columns", l.joins.EvalCost(converted.exprs()...), in.Rows)
 	s.Order, s.Rows = nil, cost.ClampRows(in.Rows)
 	s.add("passing rows on", l.Settings.CPUTupleCost*in.Rows)
 
 	count := groupCount{groups: s.Rows}
-	if flag != nil && !sub.combines && !q.Grouped && len(q.Distinct) == 0 {
+	if flag != nil && !sub.combines && !written.Grouped && len(written.Distinct) == 0 {
 		count = sub.countGroups(exprs, s.Rows)
 	}
 	return operand{s, count}, nil

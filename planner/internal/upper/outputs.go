@@ -3,6 +3,7 @@ package upper
 import (
 	"slices"
 
+	"github.com/qopt/qopt/internal/inspect"
 	"github.com/qopt/qopt/querytree"
 )
 
@@ -53,13 +54,13 @@ func (l *level) partialLayout(whole func(querytree.Target) bool, keep func(query
 }
 
 func (l *level) groupingInput(g *grouping) *layout {
-	return l.partialLayout(func(t querytree.Target) bool { return hasKey(g.keys, t.ID) }, nil, l.query.Having)
+	return l.partialLayout(func(t querytree.Target) bool { return inspect.HasKey(g.keys, t.ID) }, nil, l.query.Having)
 }
 
 func (l *level) windowInput(s *selection) *layout {
 	return l.partialLayout(func(t querytree.Target) bool {
-		return s.grouping != nil && hasKey(s.grouping.keys, t.ID) ||
-			slices.ContainsFunc(s.windows, func(w *window) bool { return hasKey(w.keys, t.ID) })
+		return s.grouping != nil && inspect.HasKey(s.grouping.keys, t.ID) ||
+			slices.ContainsFunc(s.windows, func(w *window) bool { return inspect.HasKey(w.keys, t.ID) })
 	}, isAggregate)
 }
 
@@ -69,12 +70,12 @@ func (l *level) sortInput(s *selection, final *layout) *layout {
 	const costlyOperators = 10
 	q := l.query
 	setsAreKeys := s.returnsSets && slices.ContainsFunc(q.Targets, func(t querytree.Target) bool {
-		return l.isKey(t.ID) && querytree.ReturnsSet(t.Expr)
+		return inspect.IsKey(l.query, t.ID) && querytree.ReturnsSet(t.Expr)
 	})
 	var postponed []querytree.ColumnID
 	worthwhile := false
 	for _, target := range q.Targets {
-		if _, isColumn := target.Expr.(*querytree.ColumnRef); isColumn || l.isKey(target.ID) {
+		if _, isColumn := target.Expr.(*querytree.ColumnRef); isColumn || inspect.IsKey(l.query, target.ID) {
 			continue
 		}
 		switch {
@@ -96,17 +97,6 @@ func (l *level) sortInput(s *selection, final *layout) *layout {
 		return final
 	}
 	return l.partialLayout(func(t querytree.Target) bool { return !slices.Contains(postponed, t.ID) }, isComputedByNode)
-}
-
-// isKey reports whether anything sorts or groups by a target.
-func (l *level) isKey(target querytree.ColumnID) bool {
-	q := l.query
-	return hasKey(q.OrderBy, target) || hasKey(q.GroupBy, target) || hasKey(q.Distinct, target) ||
-		slices.ContainsFunc(q.Windows, func(w *querytree.Window) bool { return hasKey(w.PartitionBy, target) || hasKey(w.OrderBy, target) })
-}
-
-func hasKey(keys []querytree.SortKey, target querytree.ColumnID) bool {
-	return slices.ContainsFunc(keys, func(k querytree.SortKey) bool { return k.Target == target })
 }
 
 func isAggregate(e querytree.Expr) bool {

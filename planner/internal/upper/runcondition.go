@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/inspect"
 	"github.com/qopt/qopt/querytree"
 )
 
@@ -16,46 +17,62 @@ import (
 
 // pushRunConditions returns the query without the conditions that its subqueries will test.
 func (l *level) pushRunConditions(q *querytree.Query) *querytree.Query {
-	if q.Where == nil {
-		return q
-	}
-	entries := appendWindowedEntries(nil, q.From...)
-	if entries == nil {
+	if !slices.ContainsFunc(q.RangeTable(), acceptsRunConditions) {
 		return q
 	}
 	l.pushedConditions = map[*querytree.Query][]querytree.Expr{}
-	kept := slices.DeleteFunc(querytree.Conjuncts(q.Where), func(condition querytree.Expr) bool {
-		return slices.ContainsFunc(entries, func(entry *querytree.RangeEntry) bool { return l.pushRunCondition(condition, entry) })
-	})
+	tree := l.pushRunConditionsIn(&querytree.FromList{Items: q.From, Where: q.Where}).(*querytree.FromList)
 	changed := *q
-	changed.Where = querytree.AndOf(kept...)
+	changed.From, changed.Where = tree.Items, tree.Where
 	return &changed
 }
 
-// appendWindowedEntries finds the subqueries whose rows may be filtered right after their windows, and are never padded with NULLs.
-func appendWindowedEntries(entries []*querytree.RangeEntry, items ...querytree.FromItem) []*querytree.RangeEntry {
-	for _, item := range items {
-		switch item := item.(type) {
-		case *querytree.FromList:
-			entries = appendWindowedEntries(entries, item.Items...)
-		case *querytree.Join:
-			if item.Kind != querytree.RightJoin && item.Kind != querytree.FullJoin {
-				entries = appendWindowedEntries(entries, item.Left)
-			}
-			if item.Kind == querytree.RightJoin || item.Kind == querytree.InnerJoin {
-				entries = appendWindowedEntries(entries, item.Right)
-			}
-		case *querytree.RangeEntry:
-			source, ok := item.Source.(*querytree.SubquerySource)
-			if !ok || source.Barrier {
-				continue
-			}
-			if q := source.Query; len(q.Windows) > 0 && !q.DistinctOn && q.Limit == nil && q.Offset == nil {
-				entries = append(entries, item)
-			}
+func (l *level) pushRunConditionsIn(item querytree.FromItem) querytree.FromItem {
+	switch item := item.(type) {
+	case *querytree.FromList:
+		list := &querytree.FromList{}
+		for _, child := range item.Items {
+			list.Items = append(list.Items, l.pushRunConditionsIn(child))
 		}
+		list.Where = l.withoutRunConditions(item.Where, item.Items...)
+		return list
+	case *querytree.Join:
+		join := &querytree.Join{Kind: item.Kind, Left: l.pushRunConditionsIn(item.Left), Right: l.pushRunConditionsIn(item.Right)}
+		// ON cannot drop the rows of a side that the join preserves.
+		switch item.Kind {
+		case querytree.InnerJoin, querytree.SemiJoin:
+			join.On = l.withoutRunConditions(item.On, item.Left, item.Right)
+		case querytree.LeftJoin, querytree.AntiJoin:
+			join.On = l.withoutRunConditions(item.On, item.Right)
+		default:
+			join.On = item.On
+		}
+		return join
 	}
-	return entries
+	return item
+}
+
+// withoutRunConditions pushes what it can of a condition that filters the rows of some items, and returns the rest.
+func (l *level) withoutRunConditions(filter querytree.Expr, items ...querytree.FromItem) querytree.Expr {
+	var entries []*querytree.RangeEntry
+	eachUnpadded(items, func(entry *querytree.RangeEntry) {
+		if acceptsRunConditions(entry) {
+			entries = append(entries, entry)
+		}
+	})
+	return querytree.AndOf(slices.DeleteFunc(querytree.Conjuncts(filter), func(condition querytree.Expr) bool {
+		return slices.ContainsFunc(entries, func(entry *querytree.RangeEntry) bool { return l.pushRunCondition(condition, entry) })
+	})...)
+}
+
+// acceptsRunConditions reports whether an entry is a subquery whose rows may be filtered right after its windows.
+func acceptsRunConditions(entry *querytree.RangeEntry) bool {
+	source, ok := entry.Source.(*querytree.SubquerySource)
+	if !ok || source.Barrier {
+		return false
+	}
+	q := source.Query
+	return len(q.Windows) > 0 && !q.DistinctOn && !inspect.IsLimited(q)
 }
 
 // pushRunCondition hands an entry the run condition that a condition implies, if any, and reports whether that replaces it.

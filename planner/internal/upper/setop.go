@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/inspect"
 	"github.com/qopt/qopt/planner/cost"
 	"github.com/qopt/qopt/planner/internal/paths"
 	"github.com/qopt/qopt/planner/plan"
@@ -12,22 +13,20 @@ import (
 	"github.com/qopt/qopt/sqlerr"
 )
 
-func isUnionAll(op *querytree.SetOpSource) bool { return op.Kind == querytree.Union && op.All }
-
 // nestedOperation returns the entry of an operand that is a set operation and nothing else, or nil.
 func nestedOperation(q *querytree.Query) *querytree.RangeEntry {
-	if q.SetOp() == nil || len(q.With) > 0 || len(q.OrderBy) > 0 || q.Limit != nil || q.Offset != nil {
+	if inspect.BareSetOp(q) == nil {
 		return nil
 	}
 	return q.From[0].(*querytree.RangeEntry)
 }
 
-// needsSetOperationNodes reports whether a query is a set operation that is not made of UNION ALL alone,
-// which package paths plans like a table with children.
+// needsSetOperationNodes reports whether a query is a set operation that is not made of UNION ALL alone, over
+// operands of the same types. Package paths plans that like a table with children.
 func needsSetOperationNodes(q *querytree.Query) bool {
 	op := q.SetOp()
-	return op != nil && (!isUnionAll(op) || slices.ContainsFunc(op.Inputs, func(in *querytree.Query) bool {
-		return nestedOperation(in) != nil && needsSetOperationNodes(in)
+	return op != nil && (!inspect.IsUnionAll(op) || slices.ContainsFunc(op.Inputs, func(in *querytree.Query) bool {
+		return hasConversions(in) || nestedOperation(in) != nil && needsSetOperationNodes(in)
 	}))
 }
 

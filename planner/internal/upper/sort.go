@@ -3,6 +3,7 @@ package upper
 import (
 	"slices"
 
+	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/planner/internal/paths"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
@@ -30,6 +31,9 @@ func (l *level) orderingOf(keys []querytree.SortKey) ordering {
 	if len(keys) == 0 || !sortable(keys) {
 		return ordering{}
 	}
+	if slices.ContainsFunc(keys, l.isFilteredToOneValue) {
+		return l.orderingOf(slices.DeleteFunc(slices.Clone(keys), l.isFilteredToOneValue))
+	}
 	exprs := make([]querytree.OrderedExpr, len(keys))
 	for i, key := range keys {
 		exprs[i] = querytree.OrderedExpr{Expr: l.query.Target(key.Target).Expr, Ordering: key.Ordering}
@@ -44,6 +48,13 @@ func (l *level) orderingOf(keys []querytree.SortKey) ordering {
 		}
 	}
 	return o
+}
+
+// isFilteredToOneValue reports whether a key is a subquery's column whose comparison with a constant has moved
+// inside, where the level's equivalences do not see it.
+func (l *level) isFilteredToOneValue(key querytree.SortKey) bool {
+	ref, ok := l.query.Target(key.Target).Expr.(*querytree.ColumnRef)
+	return ok && !l.combines && slices.Contains(l.constantColumns, ref.ID) && key.Equal == l.catalog.DefaultOperator(ref.Type(), catalog.Equal)
 }
 
 // resultOrdering is orderingOf for the rows after any grouping. Grouping sets put NULLs into their keys,
@@ -95,8 +106,9 @@ func (l *level) sortIncrementally(in *step, by ordering, limit float64) *step {
 		return nil
 	}
 	s := l.above(in, func() plan.Operator { return &plan.Sort{Keys: l.sortColumns(in.out, by), Presorted: presorted} })
-	s.Cost = l.Settings.IncrementalSort(in.Cost, in.Rows, in.Width, l.presortedGroups(by.order[:presorted], max(in.Rows, 2)), limit)
-	s.Order = by.order
+	// PostgreSQL costs at least two rows and keeps that count, so a plain Sort of one row is never beaten.
+	s.Rows, s.Order = max(in.Rows, 2), by.order
+	s.Cost = l.Settings.IncrementalSort(in.Cost, s.Rows, in.Width, l.presortedGroups(by.order[:presorted], s.Rows), limit)
 	s.account(costPart("sorting each run of equal presorted keys", s.Total-in.Total))
 	return s
 }

@@ -156,18 +156,6 @@ func (l *level) scansPartitions() bool {
 	return ok && table.Relation.Kind == catalog.PartitionedTable
 }
 
-// soleEntry returns the range entry of a join tree that has no other and no join, or nil.
-func soleEntry(from []querytree.FromItem) *querytree.RangeEntry {
-	if len(from) != 1 {
-		return nil
-	}
-	if list, ok := from[0].(*querytree.FromList); ok {
-		return soleEntry(list.Items)
-	}
-	entry, _ := from[0].(*querytree.RangeEntry)
-	return entry
-}
-
 // renamedBy returns how a node computes those of its output columns that it does not just pass on, or nil.
 func renamedBy(n *plan.Node) *layout {
 	var renamed *layout

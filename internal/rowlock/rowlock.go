@@ -1,0 +1,78 @@
+// Package rowlock holds what the stages share about FOR UPDATE and FOR SHARE. A session reads a version of the
+// database that no other can change, so nothing is ever locked: the clauses are checked, planned and printed.
+package rowlock
+
+import (
+	"slices"
+
+	qt "github.com/qopt/qopt/querytree"
+	"github.com/qopt/qopt/sqlerr"
+)
+
+// Of several clauses for one entry, the strength and the way of waiting that come last here apply.
+var (
+	Strengths = []string{"", "KEY SHARE", "SHARE", "NO KEY UPDATE", "UPDATE"}
+	Waits     = []string{"", "SKIP LOCKED", "NOWAIT"}
+)
+
+// Of returns an entry's lock.
+func Of(entry *qt.RangeEntry) qt.RowLock {
+	switch source := entry.Source.(type) {
+	case *qt.TableSource:
+		return source.Lock
+	case *qt.SubquerySource:
+		return source.Lock
+	}
+	return qt.RowLock{}
+}
+
+// IsLocked reports whether an entry has a lock.
+func IsLocked(entry *qt.RangeEntry) bool { return Of(entry) != qt.RowLock{} }
+
+// Locks reports whether a query locks any of its own entries.
+func Locks(q *qt.Query) bool { return slices.ContainsFunc(q.RangeTable(), IsLocked) }
+
+// Locked returns an entry's source with one more lock, or nil if it is of a kind that has no rows to lock.
+func Locked(entry *qt.RangeEntry, lock qt.RowLock) qt.Source {
+	own := Of(entry)
+	lock = qt.RowLock{Strength: later(Strengths, own.Strength, lock.Strength), Wait: later(Waits, own.Wait, lock.Wait)}
+	switch source := entry.Source.(type) {
+	case *qt.TableSource:
+		locked := *source
+		locked.Lock = lock
+		return &locked
+	case *qt.SubquerySource:
+		locked := *source
+		locked.Lock = lock
+		return &locked
+	}
+	return nil
+}
+
+func later(order []string, a, b string) string {
+	return order[max(slices.Index(order, a), slices.Index(order, b), 0)]
+}
+
+// Check returns an error if the rows of a query are not those of tables.
+func Check(q *qt.Query, lock qt.RowLock) *sqlerr.Error {
+	var obstacle string
+	switch {
+	case q.SetOp() != nil:
+		obstacle = "UNION/INTERSECT/EXCEPT"
+	case len(q.Distinct) > 0:
+		obstacle = "DISTINCT clause"
+	case len(q.GroupBy) > 0 || q.GroupingSets != nil:
+		obstacle = "GROUP BY clause"
+	case q.Having != nil:
+		obstacle = "HAVING clause"
+	case q.Grouped:
+		obstacle = "aggregate functions"
+	case slices.ContainsFunc(q.Targets, func(t qt.Target) bool { return qt.HasWindowCall(t.Expr) }):
+		obstacle = "window functions"
+	case slices.ContainsFunc(q.Targets, func(t qt.Target) bool { return qt.ReturnsSet(t.Expr) }):
+		obstacle = "set-returning functions in the target list"
+	default:
+		return nil
+	}
+	return sqlerr.New(sqlerr.FeatureNotSupported, "FOR %s is not allowed with %s", lock.Strength, obstacle)
+}
