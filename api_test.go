@@ -1,13 +1,17 @@
 package qopt_test
 
 import (
+	"bytes"
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/parser"
 	"go/token"
 	"go/types"
 	"io/fs"
+	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -78,6 +82,55 @@ func TestAPIIsAsRecorded(t *testing.T) {
 		}
 	})
 	casefile.CheckPromises(t, "testdata/api.txt", lines, *record)
+}
+
+func isPublic(folder string) bool {
+	return !strings.Contains(folder, "internal") && !strings.HasPrefix(folder, "cmd")
+}
+
+func TestAPIHasADocAndAnExampleInEachPackage(t *testing.T) {
+	checked := map[string]bool{}
+	eachSourceFile(t, func(folder string, _ *ast.File) {
+		if checked[folder] || !isPublic(folder) {
+			return
+		}
+		checked[folder] = true
+		if _, err := os.Stat(filepath.Join(folder, "doc.go")); err != nil {
+			t.Error(err)
+		}
+		tests, _ := filepath.Glob(filepath.Join(folder, "*_test.go"))
+		if !slices.ContainsFunc(tests, func(path string) bool {
+			content, _ := os.ReadFile(path)
+			return bytes.Contains(content, []byte("\nfunc Example")) && bytes.Contains(content, []byte("// Output:"))
+		}) {
+			t.Errorf("%s has no Example with checked output", folder)
+		}
+	})
+}
+
+func TestAPIMentionsOnlyPublicAndStandardTypes(t *testing.T) {
+	eachSourceFile(t, func(folder string, file *ast.File) {
+		var hidden []string
+		for _, spec := range file.Imports {
+			path := strings.Trim(spec.Path.Value, `"`)
+			isStandard := !strings.Contains(strings.Split(path, "/")[0], ".")
+			if !isStandard && (!strings.HasPrefix(path, module) || !isPublic(path)) {
+				name := cmp.Or(spec.Name, ast.NewIdent(filepath.Base(regexp.MustCompile(`/v\d+$`).ReplaceAllString(path, ""))))
+				hidden = append(hidden, name.Name)
+			}
+		}
+		if !isPublic(folder) || len(hidden) == 0 || !ast.FileExports(file) {
+			return
+		}
+		mention := regexp.MustCompile(`\b(` + strings.Join(hidden, "|") + `)\.[A-Z]`)
+		for _, declaration := range file.Decls {
+			for _, line := range declared(declaration) {
+				if mention.MatchString(line) {
+					t.Errorf("%s: %s", folder, line)
+				}
+			}
+		}
+	})
 }
 
 // signature writes a type without the names of a function's parameters, which may change.

@@ -143,3 +143,11 @@ func TestComplexExampleRunsAsItsOwnModule(t *testing.T) {
 		t.Errorf("%v\n%s", errors.Join(err, readErr), got)
 	}
 }
+
+func TestGoFunctionCannotReturnBrokenText(t *testing.T) {
+	db := qopt.New()
+	exitOn(db.RegisterFunction("first_byte", func(text string) string { return text[:1] }, qopt.FunctionOptions{}))
+	if got := answer(t, newSession(t, db), qopt.Statement{Text: "SELECT first_byte('é')"}); got.State != "22021" {
+		t.Errorf("got %+v", got)
+	}
+}

@@ -1,6 +1,8 @@
 package casefile
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"slices"
 	"strings"
@@ -8,20 +10,20 @@ import (
 )
 
 // CheckPromises compares lines with those that a file records. A recorded line that is gone is a break.
-// With record, it writes the lines to the file instead.
+// With record, it adds the new lines to the file, but drops none.
 func CheckPromises(t testing.TB, path string, lines []string, record bool) {
 	t.Helper()
-	lines = slices.Compact(slices.Sorted(slices.Values(lines)))
+	content, err := os.ReadFile(path)
+	if err != nil && (!record || !errors.Is(err, fs.ErrNotExist)) {
+		t.Fatal(err)
+	}
+	recorded := strings.FieldsFunc(string(content), func(r rune) bool { return r == '\n' })
 	if record {
-		if err := os.WriteFile(path, []byte(strings.Join(lines, "\n")+"\n"), 0o644); err != nil {
+		recorded = slices.Compact(slices.Sorted(slices.Values(slices.Concat(recorded, lines))))
+		if err := os.WriteFile(path, []byte(strings.Join(recorded, "\n")+"\n"), 0o644); err != nil {
 			t.Fatal(err)
 		}
 	}
-	content, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	recorded := strings.Split(strings.TrimSpace(string(content)), "\n")
 	for _, line := range recorded {
 		if !slices.Contains(lines, line) {
 			t.Errorf("removed or changed, which breaks programs: %s", line)

@@ -2,7 +2,9 @@ package gofunc
 
 import (
 	"reflect"
+	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
@@ -76,7 +78,9 @@ func (types Types) converter(t reflect.Type) (converter, error) {
 	case t.Kind() == reflect.Bool:
 		return simple(t, datum.Bool, datum.Value.Bool, datum.BoolValue), nil
 	case t.Kind() == reflect.String:
-		return simple(t, datum.Text, datum.Value.Text, datum.TextValue), nil
+		c := simple(t, datum.Text, datum.Value.Text, datum.TextValue)
+		c.toSQL = textToSQL
+		return c, nil
 	case t.Kind() == reflect.Pointer && t.Elem().Kind() != reflect.Pointer:
 		target, err := types.converter(t.Elem())
 		return pointerTo(t, target), err
@@ -90,6 +94,14 @@ func (types Types) converter(t reflect.Type) (converter, error) {
 		}
 	}
 	return converter{}, sqlerr.New(sqlerr.InvalidFunctionDefinition, "the Go type %s has no SQL type", t)
+}
+
+// textToSQL refuses what a Go string may hold and SQL's text may not.
+func textToSQL(v reflect.Value) (datum.Value, error) {
+	if text := v.String(); !utf8.ValidString(text) || strings.Contains(text, "\x00") {
+		return datum.Null(), sqlerr.New(sqlerr.CharacterNotInRepertoire, "a Go function returned %.40q, which is not UTF-8 or has a NUL", text)
+	}
+	return datum.TextValue(v.String()), nil
 }
 
 func timeToGo(v datum.Value) (reflect.Value, error) {
