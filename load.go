@@ -135,7 +135,11 @@ func (s *Session) loadSource(ctx context.Context, source string, options LoadOpt
 	if strings.HasSuffix(strings.TrimSuffix(strings.ToLower(source), ".gz"), ".json") {
 		return s.loadSnapshot(ctx, file, source)
 	}
-	return s.loadScript(ctx, file, source, options)
+	err = s.loadScript(ctx, file, source, options)
+	if e := sqlerr.From(err); e != nil && e.Code == sqlerr.SyntaxError && e.Line == 1 && e.Hint == "" && !strings.Contains(strings.ToLower(source), ".sql") {
+		return e.WithHint("It is read as a script. The name of a CSV file must end in .csv or .tsv, and that of a snapshot in .json.")
+	}
+	return err
 }
 
 func (s *Session) loadCSV(ctx context.Context, paths []string, options LoadOptions) error {

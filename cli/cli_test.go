@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"bytes"
+	"compress/gzip"
 	"context"
 	"errors"
 	"flag"
@@ -160,4 +162,27 @@ func TestFlagsAreAsRecorded(t *testing.T) {
 		}
 	}
 	casefile.CheckPromises(t, "testdata/flags.txt", lines, *record)
+}
+
+func TestFilesInTheWrongPlaceOrForm(t *testing.T) {
+	t.Chdir(t.TempDir())
+	var packed bytes.Buffer
+	packer := gzip.NewWriter(&packed)
+	if _, err := packer.Write([]byte("SELECT 1")); err != nil || packer.Close() != nil {
+		t.Fatal(err)
+	}
+	rows := []byte("a,b\n1,2\n")
+	for name, content := range map[string][]byte{"t.csv": rows, "T.tsv": rows, "t.txt": rows, "q.SQL.gz": packed.Bytes()} {
+		if err := os.WriteFile(name, content, 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for args, want := range map[string]string{
+		"run t.csv": "A database goes after -d.", "run -d t.txt": "must end in .csv", "run -d .": "would fill the same table",
+		"explain .": "-- name: q\n", "batch shop --encoding nope": "such as UTF8",
+	} {
+		if stdout, stderr, _ := runCommand(t, "", strings.Fields(args)...); !strings.Contains(stdout+stderr, want) {
+			t.Errorf("qopt %s: %s%s", args, stdout, stderr)
+		}
+	}
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/qopt/qopt"
-	"github.com/qopt/qopt/internal/textfile"
 )
 
 func applySettings(session *qopt.Session, settings []string) error {
@@ -37,11 +36,6 @@ func (a *app) openDatabase(ctx context.Context, f *databaseFlags) (*qopt.Databas
 	}
 	if err := applySettings(db.NewSession(qopt.SessionOptions{}), f.settings); err != nil {
 		return nil, err
-	}
-	if f.load.Encoding != "" {
-		if err := textfile.CheckEncoding(f.load.Encoding); err != nil {
-			return nil, asUsage(err)
-		}
 	}
 	return db, a.load(ctx, db, f.sources, f.load)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/internal/textfile"
 )
 
 // usageError is a wrong command line.
@@ -56,7 +57,15 @@ func (a *app) addDatabaseFlags(command *cobra.Command) *databaseFlags {
 	f, flags := new(databaseFlags), command.Flags()
 	flags.StringArrayVarP(&f.sources, "db", "d", nil,
 		"load a `SOURCE`: suppliers, shop, a script or dump, CSV files, a snapshot or a server's URL (repeatable)")
-	flags.StringVar(&f.load.Encoding, "encoding", "", "read files that are not Unicode in this `ENCODING`, such as WIN1252")
+	flags.Func("encoding", "read files that are not Unicode in this `ENCODING`, such as WIN1252", func(name string) error {
+		if f.load.Encoding = name; name == "" {
+			return nil
+		}
+		if err := textfile.CheckEncoding(name); err != nil {
+			return asUsage(err)
+		}
+		return nil
+	})
 	addCSVFlags(command, &f.load.CSV)
 	flags.Func("set", "change a setting, as `NAME=VALUE` (repeatable)", func(setting string) error {
 		f.settings = append(f.settings, setting)

@@ -6,64 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 
-	"github.com/spf13/cobra"
-
 	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/internal/guard"
-	"github.com/qopt/qopt/internal/pgclient"
-	"github.com/qopt/qopt/internal/samples"
+	"github.com/qopt/qopt/internal/script"
 	"github.com/qopt/qopt/internal/textfile"
-	"github.com/qopt/qopt/sqlerr"
 )
-
-// queryFlags are the flags of a command that reads statements.
-type queryFlags struct {
-	*databaseFlags
-	commands  []string
-	keepGoing bool
-	// jsonErrors also prints each failure as a line of the output.
-	jsonErrors bool
-}
-
-func (a *app) addQueryFlags(command *cobra.Command) *queryFlags {
-	f := &queryFlags{databaseFlags: a.addDatabaseFlags(command)}
-	command.Flags().StringArrayVarP(&f.commands, "command", "c", nil, "read statements from this `SQL` rather than from files or standard input")
-	command.Flags().BoolVar(&f.keepGoing, "keep-going", false, "go on after a statement fails")
-	command.PreRunE = func(_ *cobra.Command, paths []string) error {
-		if err := checkPaths(paths); err != nil && !f.keepGoing {
-			a.started = true
-			return err
-		}
-		return nil
-	}
-	return f
-}
-
-// checkPaths finds a missing file before a database is loaded and before any statement has run.
-func checkPaths(paths []string) error {
-	for _, path := range paths {
-		if _, err := os.Stat(path); err != nil && path != "-" {
-			return unreadable(path, textfile.FileError(path, err))
-		}
-	}
-	return nil
-}
-
-// unreadable adds a hint if an argument seems to lack its flag.
-func unreadable(path string, err error) error {
-	switch {
-	case samples.IsName(path) || pgclient.IsURL(path):
-		return sqlerr.New(sqlerr.UndefinedFile, `"%s" is not a file of statements`, pgclient.Redact(path)).WithHint("A database goes after -d.")
-	case strings.ContainsAny(path, " \n") && !strings.HasSuffix(strings.ToLower(path), ".sql"):
-		return sqlerr.From(err).WithHint("SQL goes after -c.")
-	}
-	return err
-}
 
 // statementLoop hands the statements of all inputs to a command.
 type statementLoop struct {
@@ -110,15 +60,12 @@ func (l *statementLoop) path(ctx context.Context, path string) error {
 		}
 		return l.script(ctx, interruptible(ctx, l.stdin), "<stdin>", "")
 	}
-	if info, err := os.Stat(path); err != nil || !info.IsDir() {
-		return l.file(ctx, path, "")
-	}
-	files, err := textfile.List(path, ".sql")
+	files, err := script.QueryFiles(path)
 	if err != nil {
 		return err
 	}
 	for _, file := range files {
-		if err := l.file(ctx, file, strings.TrimSuffix(filepath.Base(file), filepath.Ext(file))); err != nil {
+		if err := l.file(ctx, file.Path, file.QueryName); err != nil {
 			return err
 		}
 	}

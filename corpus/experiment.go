@@ -107,7 +107,7 @@ func (e Experiment) normalized() (Experiment, error) {
 	configurations := 1
 	for i, v := range e.Vary {
 		distinct := len(slices.Compact(slices.Sorted(slices.Values(v.Values))))
-		if distinct == 0 || distinct < len(v.Values) || slices.ContainsFunc(e.Vary[:i], func(other Variation) bool { return other.Name == v.Name }) {
+		if distinct == 0 || distinct < len(v.Values) || slices.ContainsFunc(e.Vary[:i], func(other Variation) bool { return strings.EqualFold(other.Name, v.Name) }) {
 			return e, sqlerr.New(sqlerr.InvalidParameterValue, `"%s" must be varied once, over values that differ`, v.Name)
 		}
 		if configurations *= distinct; configurations > maxConfigurations {

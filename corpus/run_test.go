@@ -171,7 +171,7 @@ func TestKindsOfCorpus(t *testing.T) {
 		t.Fatal(err)
 	}
 	for name, want := range map[string]string{
-		folder: "2b=ok 10a=ok", write(t, "ceb.sql", "7||SELECT 7;\n\n8||SELECT 9;\n"): "1=ok 2=error",
+		folder: "2b=ok 10a=ok", write(t, "ceb.sql", "-- counts\n7||SELECT 7;\n\n8||SELECT 9;\n"): "1=ok 2=error",
 		"star:3-4,9:5:1": "star-3-1=ok star-4-1=ok star-9-1=ok",
 	} {
 		var names []string

@@ -18,6 +18,7 @@ import (
 	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/internal/parser"
 	"github.com/qopt/qopt/internal/samples"
+	"github.com/qopt/qopt/internal/script"
 	"github.com/qopt/qopt/internal/textfile"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -74,18 +75,20 @@ func (b *builder) add(name string) error {
 		b.families++
 		return b.script(strings.NewReader(family.script(fmt.Sprint("g", b.families, "_"))), name, "")
 	}
-	if info, err := os.Stat(name); err != nil || !info.IsDir() {
-		return b.file(name, "")
+	files, err := script.QueryFiles(name)
+	if err != nil {
+		return err
 	}
-	paths, err := textfile.List(name, ".sql")
-	for _, path := range paths {
-		err = cmp.Or(err, b.file(path, strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))))
+	for _, file := range files {
+		if err := b.file(file.Path, file.QueryName); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
 // countedLine is the format of STATS-CEB's queries.
-var countedLine = regexp.MustCompile(`^\s*(\d+)\|\|(.*?)[;\s]*$`)
+var countedLine = regexp.MustCompile(`^(\d+)\|\|(.*?)[;\s]*$`)
 
 func (b *builder) file(path, queryName string) error {
 	content, err := os.ReadFile(path)
@@ -99,13 +102,15 @@ func (b *builder) file(path, queryName string) error {
 	for counted := false; err == nil; {
 		var line []byte
 		line, err = lines.Line()
+		line = bytes.TrimSpace(line)
 		switch match := countedLine.FindSubmatch(line); {
+		case len(line) == 0 || bytes.HasPrefix(line, []byte("--")):
 		case match != nil:
 			b.addQuery(query{SQL: string(match[2]), Count: string(match[1])})
 			counted = true
-		case counted && len(bytes.TrimSpace(line)) > 0:
+		case counted:
 			return lines.Locate(sqlerr.New(sqlerr.SyntaxError, "expected a line of the form count||SQL"), lines.Number())
-		case len(bytes.TrimSpace(line)) > 0:
+		default:
 			return b.script(bytes.NewReader(content), path, queryName)
 		}
 	}

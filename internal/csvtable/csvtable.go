@@ -58,6 +58,14 @@ func Files(source string) ([]string, error) {
 
 // Load loads each file, those of referenced tables before those that refer to them.
 func (l Loader) Load(paths []string) error {
+	byTable := map[string]string{}
+	for _, path := range paths {
+		if other, taken := byTable[tableName(path)]; taken {
+			return sqlerr.New(sqlerr.DuplicateTable, `"%s" and "%s" would fill the same table`, other, path).
+				WithHint("Remove one, or give each after its own -d to load both.")
+		}
+		byTable[tableName(path)] = path
+	}
 	for pending := slices.Clone(paths); len(pending) > 0; {
 		waits := func(path string) bool {
 			return slices.ContainsFunc(pending, func(other string) bool { return other != path && l.refersTo(path, other) })
