@@ -36,13 +36,13 @@ func newDatabase(objects *catalog.Catalog, defaults settings.Values, extensions 
 	return db
 }
 
-// Catalog returns the database as last committed. It must not be changed, and later statements do not change it.
-func (db *Database) Catalog() *catalog.Catalog { return db.current.Load() }
+// Catalog returns the database as last committed. It is a copy, made in constant time.
+func (db *Database) Catalog() *catalog.Catalog { return db.current.Load().Clone() }
 
 // Clone returns an independent database with the same content, in constant time.
 // The two share their sequences' counters and the strategies registered from Go.
 func (db *Database) Clone() *Database {
-	clone := newDatabase(db.Catalog(), *db.defaults.Load(), db.extensions)
+	clone := newDatabase(db.current.Load(), *db.defaults.Load(), db.extensions)
 	clone.sessions.Store(db.sessions.Load())
 	return clone
 }

@@ -7,13 +7,13 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/analyze"
 	"github.com/qopt/qopt/internal/builtin"
 	"github.com/qopt/qopt/internal/ddl"
 	"github.com/qopt/qopt/internal/eval"
 	"github.com/qopt/qopt/internal/guard"
 	"github.com/qopt/qopt/internal/sqlfunc"
 	"github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/querytree/analyze"
 	"github.com/qopt/qopt/querytree/deparse"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -51,7 +51,7 @@ func (s *Session) execute(ctx context.Context, expected effect, work func(*execu
 		ctx, cancel = context.WithTimeout(ctx, time.Duration(timeout)*time.Millisecond)
 		defer cancel()
 	}
-	base, settings, lasting := s.Catalog(), s.settings, s.lasting
+	base, settings, lasting := s.currentCatalog(), s.settings, s.lasting
 	x := s.newExecution(ctx, base)
 	err := guard.Do(func() error {
 		if err := work(x); err != nil || expected == leavesNoTrace {

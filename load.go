@@ -86,7 +86,7 @@ func (db *Database) LoadScript(ctx context.Context, script io.Reader, name strin
 func (db *Database) load(ctx context.Context, options LoadOptions, work func(*Session) error) error {
 	db.writing.Lock()
 	defer db.writing.Unlock()
-	before, staging := db.Catalog(), db.Clone()
+	before, staging := db.current.Load(), db.Clone()
 	s := staging.NewSession(SessionOptions{Notices: options.Notices})
 	s.restoring = new(ddl.RecordedObjects)
 	if err := guard.Do(func() error { return work(s) }); errors.Is(err, os.ErrClosed) && ctx.Err() != nil {
@@ -104,7 +104,7 @@ func (db *Database) load(ctx context.Context, options LoadOptions, work func(*Se
 		s.notify("WARNING", summary)
 	}
 	db.defaults.Store(staging.defaults.Load())
-	return db.publish(before, staging.Catalog())
+	return db.publish(before, staging.current.Load())
 }
 
 func (s *Session) loadSource(ctx context.Context, source string, options LoadOptions) error {

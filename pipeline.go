@@ -8,11 +8,11 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/executor"
+	"github.com/qopt/qopt/internal/analyze"
 	"github.com/qopt/qopt/internal/hints"
 	"github.com/qopt/qopt/planner"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/querytree/analyze"
 	"github.com/qopt/qopt/rewrite"
 	"github.com/qopt/qopt/setops"
 )
@@ -107,12 +107,12 @@ func commandTag(command catalog.Command, rows int64) string {
 
 func (p *pipeline) applyRules(q *querytree.Query) (rewrite.Result, error) {
 	defer stopwatch(&p.trace.RulesTime)()
-	return rewrite.ApplyRules(q, p.rewriteOptions(recorder(p, &p.trace.RuleSteps)))
+	return rewrite.ApplyRules(p.env.Context, q, p.rewriteOptions(recorder(p, &p.trace.RuleSteps)))
 }
 
 func (x *execution) rewriteOptions(observer func(rewrite.Step)) rewrite.Options {
 	return rewrite.Options{
-		Catalog: x.env.Catalog, Context: x.env.Context, Observer: observer, Validate: x.settings.ValidateTrees,
+		Catalog: x.env.Catalog, Observer: observer, Validate: x.settings.ValidateTrees,
 		Disabled: x.settings.RulesOff(), Extra: x.db.extensions.rewriteRules(), Evaluate: x.evaluate,
 		FunctionBody: x.functions.Body,
 		SimplifyCall: func(call *querytree.Call) (querytree.Expr, error) {
@@ -172,7 +172,7 @@ func (p *pipeline) planWith(q *querytree.Query, mode setops.Mode, until Phase) (
 
 func (p *pipeline) rewriteSetOps(b *Branch, mode setops.Mode) (notes []string, err error) {
 	defer stopwatch(&b.SetOpsTime)()
-	result, err := setops.Rewrite(b.Expanded, setops.Options{
+	result, err := setops.Rewrite(p.env.Context, b.Expanded, setops.Options{
 		Catalog: p.env.Catalog, Mode: mode, MaxTerms: p.settings.MaxDNFTerms, Observer: recorder(p, &b.SetOps),
 	})
 	for _, warning := range result.Warnings {
@@ -187,7 +187,7 @@ func (p *pipeline) rewriteSetOps(b *Branch, mode setops.Mode) (notes []string, e
 
 func (p *pipeline) simplify(b *Branch) (err error) {
 	defer stopwatch(&b.SimplifyTime)()
-	b.Simplified, err = rewrite.Simplify(b.Rewritten, p.rewriteOptions(recorder(p, &b.SimplifySteps)))
+	b.Simplified, err = rewrite.Simplify(p.env.Context, b.Rewritten, p.rewriteOptions(recorder(p, &b.SimplifySteps)))
 	return err
 }
 
@@ -218,7 +218,7 @@ func (b bodyPipeline) AnalyzeOptions() analyze.Options   { return b.x.analyzeOpt
 func (b bodyPipeline) ExecutorOptions() executor.Options { return b.x.executorOptions() }
 
 func (b bodyPipeline) ApplyRules(q *querytree.Query) (rewrite.Result, error) {
-	return rewrite.ApplyRules(q, b.x.rewriteOptions(nil))
+	return rewrite.ApplyRules(b.x.env.Context, q, b.x.rewriteOptions(nil))
 }
 
 func (b bodyPipeline) Plan(q *querytree.Query) (*plan.Statement, error) {

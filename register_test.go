@@ -9,14 +9,13 @@ import (
 
 	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/catalog"
-	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/sqlerr"
 )
 
 func versionOptions() qopt.TypeOptions[version] {
 	return qopt.TypeOptions[version]{
 		Parse: parseVersion, Format: version.String, Compare: version.compare, Length: 8,
-		Hash: func(v version) uint64 { return datum.HashInt(int64(v.major<<16 + v.minor)) },
+		Hash: func(v version) uint64 { return uint64(v.major<<16 + v.minor) },
 	}
 }
 

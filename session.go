@@ -66,18 +66,20 @@ func (db *Database) NewSession(options SessionOptions) *Session {
 // Close rolls back any open transaction and drops the session's temporary objects.
 func (s *Session) Close() error {
 	s.rollback()
-	if !s.db.Catalog().HasSchema(s.tempSchema) {
+	if !s.db.current.Load().HasSchema(s.tempSchema) {
 		return nil
 	}
 	return s.execute(context.Background(), writes, (*execution).dropTemporary)
 }
 
-// Catalog returns the database as the session sees it, with its uncommitted changes. It must not be changed.
-func (s *Session) Catalog() *catalog.Catalog {
+// Catalog returns the database as the session sees it, with its uncommitted changes. It is a copy.
+func (s *Session) Catalog() *catalog.Catalog { return s.currentCatalog().Clone() }
+
+func (s *Session) currentCatalog() *catalog.Catalog {
 	if s.transaction != nil {
 		return s.transaction.catalog
 	}
-	return s.db.Catalog()
+	return s.db.current.Load()
 }
 
 // InTransaction reports whether a BEGIN is waiting for its COMMIT or ROLLBACK.

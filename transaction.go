@@ -63,7 +63,7 @@ func (s *Session) controlTransaction(ctx context.Context, statement *pg.Transact
 func (s *Session) begin(modes []*pg.Node) error {
 	switch {
 	case s.transaction == nil:
-		s.transaction = &transaction{began: time.Now(), catalog: s.db.Catalog(), readOnly: s.readOnly()}
+		s.transaction = &transaction{began: time.Now(), catalog: s.db.current.Load(), readOnly: s.readOnly()}
 		s.transaction.savepoints = []savepoint{{"", s.transaction.catalog, s.settings, s.lasting}}
 	case s.transaction.failed:
 		return errTransactionFailed()

@@ -77,9 +77,6 @@ func (c *Catalog) NewID() ID {
 // HasSchema reports whether the schema exists.
 func (c *Catalog) HasSchema(name string) bool { return c.schemas.get(name) != "" }
 
-// Schemas lists the schemas by name.
-func (c *Catalog) Schemas() iter.Seq[string] { return c.schemas.values() }
-
 // PutSchema adds a schema.
 func (c *Catalog) PutSchema(name string) { c.schemas.set(name, name) }
 

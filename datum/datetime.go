@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/qopt/qopt/internal/calendar"
+	"github.com/qopt/qopt/internal/hashing"
 )
 
 // Location returns the session's time zone.
@@ -115,5 +116,5 @@ func compareIntervals(a, b Value) int {
 
 func hashInterval(v Value) uint64 {
 	days, micros := calendar.Interval(v.Interval()).Length()
-	return HashInt(days*calendar.Day + micros)
+	return hashing.Int(days*calendar.Day + micros)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/cockroachdb/apd/v3"
 
 	"github.com/qopt/qopt/internal/checked"
+	"github.com/qopt/qopt/internal/hashing"
 )
 
 // Decimal is an exact numeric with its display scale: 1.50 and 1.5 are equal but print differently.
@@ -132,12 +133,12 @@ func (d Decimal) Cmp(other Decimal) int {
 	return d.widen(&x, scale).Cmp(other.widen(&y, scale))
 }
 
-// Hash returns a hash that does not depend on the scale. A whole number's is that of HashInt.
-func (d Decimal) Hash() uint64 {
+// hash returns a hash that does not depend on the scale. A whole number's is that of hashing.Int.
+func (d Decimal) hash() uint64 {
 	if d = d.Trim(); d.big != nil {
-		return HashText(d.String())
+		return hashing.Text(d.String())
 	}
-	return HashInt(d.coefficient) + uint64(d.scale)*hashSeed
+	return hashing.Int(d.coefficient) + uint64(d.scale)*hashing.Null
 }
 
 // Trim removes the zeros at the end of the fraction.

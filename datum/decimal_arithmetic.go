@@ -204,7 +204,7 @@ func (d Decimal) rescale(scale int32, round bool) Decimal {
 
 // fit rounds to the scale of numeric(p,s) and checks the precision.
 func (d Decimal) fit(modifier Modifier) (Decimal, error) {
-	precision, scale := modifier.Digits()
+	precision, scale := modifier.digits()
 	d = d.Round(scale)
 	var detail string
 	switch {

@@ -45,7 +45,7 @@ func TestDecimalArithmeticIsExact(t *testing.T) {
 		if want, _ := x.Float64(); a.Cmp(b) != x.Cmp(y) || a.Float64() != want {
 			t.Fatalf("%s compares with %s as %d, and is the float %g", a, b, a.Cmp(b), a.Float64())
 		}
-		if padded := a.Round(a.scale + b.scale); padded.Hash() != a.Hash() {
+		if padded := a.Round(a.scale + b.scale); padded.hash() != a.hash() {
 			t.Fatalf("%s and %s hash differently", a, padded)
 		}
 	}

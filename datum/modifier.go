@@ -44,11 +44,11 @@ func ModifierFor(typmod int32) Modifier { return Modifier(max(typmod, -1) + 1) }
 // Typmod returns the modifier as PostgreSQL stores it.
 func (m Modifier) Typmod() int32 { return int32(m) - 1 }
 
-// Characters returns the n of varchar(n) or char(n).
-func (m Modifier) Characters() int { return int(m.Typmod()) - headerSize }
+// characters returns the n of varchar(n) or char(n).
+func (m Modifier) characters() int { return int(m.Typmod()) - headerSize }
 
-// Digits returns the p and s of numeric(p,s).
-func (m Modifier) Digits() (precision, scale int32) {
+// digits returns the p and s of numeric(p,s).
+func (m Modifier) digits() (precision, scale int32) {
 	packed := m.Typmod() - headerSize
 	const signBit = (scaleBits + 1) / 2
 	return packed >> 16, (packed&scaleBits ^ signBit) - signBit

@@ -46,9 +46,9 @@ func (t *Type) modifierText(modifier Modifier) string {
 	case modifier == 0:
 		return ""
 	case t == Varchar || t == Char:
-		return fmt.Sprintf("(%d)", modifier.Characters())
+		return fmt.Sprintf("(%d)", modifier.characters())
 	case t == Numeric:
-		precision, scale := modifier.Digits()
+		precision, scale := modifier.digits()
 		return fmt.Sprintf("(%d,%d)", precision, scale)
 	case t == IntervalType:
 		fields, precision := modifier.intervalParts()

@@ -24,7 +24,7 @@ func limitedParser(t *Type) inputFunc {
 
 // fitString pads a char(n), and cuts a string that is too long. Only an explicit cast may cut more than spaces.
 func (t *Type) fitString(text string, modifier Modifier, explicit bool) (Value, error) {
-	limit := modifier.Characters()
+	limit := modifier.characters()
 	if t == Varchar && len(text) <= limit {
 		return TextValue(text), nil
 	}

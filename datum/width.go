@@ -69,18 +69,18 @@ func aligned(size, align int) int {
 	return (size + align - 1) / align * align
 }
 
-// MaxWidth returns the most bytes that a stored value can take, or -1 if there is no known bound.
-func (t *Type) MaxWidth(modifier Modifier) int {
+// maxWidth returns the most bytes that a stored value can take, or -1 if there is no known bound.
+func (t *Type) maxWidth(modifier Modifier) int {
 	switch {
 	case t.Length > 0:
 		return t.Length
 	case modifier == 0:
 		return -1
 	case t == Varchar || t == Char:
-		return modifier.Characters()*maxCharacterBytes + headerSize
+		return modifier.characters()*maxCharacterBytes + headerSize
 	case t == Numeric:
 		// Both ends of the digits may fall inside a group.
-		precision, _ := modifier.Digits()
+		precision, _ := modifier.digits()
 		return 8 + 2*int((precision+2*(groupDigits-1))/groupDigits)
 	}
 	return -1
@@ -89,7 +89,7 @@ func (t *Type) MaxWidth(modifier Modifier) int {
 // TypicalWidth is the planner's guess at a value's width where there are no statistics.
 func (t *Type) TypicalWidth(modifier Modifier) int {
 	const widestGuess = 1000
-	limit := t.MaxWidth(modifier)
+	limit := t.maxWidth(modifier)
 	switch {
 	case limit < 0:
 		return guessedWidth

@@ -10,7 +10,7 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/planner/internal/paths"
 	"github.com/qopt/qopt/planner/internal/upper"
 	"github.com/qopt/qopt/planner/plan"
@@ -24,7 +24,7 @@ type Options struct {
 	// Env has the catalog, in which every table is looked up again by its id.
 	Env *catalog.Env
 	// Settings is nil for PostgreSQL's defaults.
-	Settings *cost.Settings
+	Settings *Settings
 	// Registry is nil for the built-in estimators and support functions alone.
 	Registry *selectivity.Registry
 	// Evaluate computes stable expressions, such as now(), for the sake of estimates.
@@ -41,12 +41,11 @@ func Plan(ctx context.Context, q *querytree.Query, options Options) (*plan.State
 		return nil, sqlerr.New(sqlerr.InvalidParameterValue, "planning needs a catalog in Options.Env")
 	}
 	if options.Settings == nil {
-		defaults := cost.Defaults()
-		options.Settings = &defaults
+		options.Settings = new(DefaultSettings())
 	}
 	return upper.Plan(&paths.Statement{
 		Context:  ctx,
-		Settings: options.Settings,
+		Settings: (*cost.Settings)(options.Settings),
 		Estimation: selectivity.Options{
 			Catalog: options.Env.Catalog, Registry: options.Registry, Env: options.Env, Evaluate: options.Evaluate,
 		},

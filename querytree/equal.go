@@ -26,25 +26,25 @@ func Equal(a, b Expr) bool {
 		return a.ValueType == b.ValueType && datum.Identical(a.Value, b.Value)
 	case *OpCall:
 		b := b.(*OpCall)
-		return a.Op.ID == b.Op.ID && EqualLists(a.Args, b.Args)
+		return a.Op.ID == b.Op.ID && equalLists(a.Args, b.Args)
 	case *Call:
 		b := b.(*Call)
-		return a.Func.ID == b.Func.ID && a.Result == b.Result && EqualLists(a.Args, b.Args)
+		return a.Func.ID == b.Func.ID && a.Result == b.Result && equalLists(a.Args, b.Args)
 	case *Cast:
 		b := b.(*Cast)
 		return a.Method == b.Method && a.Result == b.Result && Equal(a.Arg, b.Arg) && Equal(a.Element, b.Element)
 	case *And:
-		return EqualLists(a.Args, b.(*And).Args)
+		return equalLists(a.Args, b.(*And).Args)
 	case *Or:
-		return EqualLists(a.Args, b.(*Or).Args)
+		return equalLists(a.Args, b.(*Or).Args)
 	case *SubLink:
 		return sameStructure(reflect.ValueOf(canonical(a)), reflect.ValueOf(canonical(b)), false)
 	}
 	return sameStructure(reflect.ValueOf(a).Elem(), reflect.ValueOf(b).Elem(), true)
 }
 
-// EqualLists is Equal for two lists.
-func EqualLists(a, b []Expr) bool { return slices.EqualFunc(a, b, Equal) }
+// equalLists is Equal for two lists.
+func equalLists(a, b []Expr) bool { return slices.EqualFunc(a, b, Equal) }
 
 // canonical numbers a subquery's own columns in a range that no statement reaches.
 func canonical(e Expr) Expr { return NewRenumbering(&IDs{last: 1 << 30}, nil).Expr(e) }

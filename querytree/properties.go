@@ -76,12 +76,12 @@ func EachFunction(e Expr, visit func(*catalog.Function)) {
 	case *WindowCall:
 		visit(e.Func)
 	default:
-		EachOperator(e, func(op *catalog.Operator) { visit(op.Function) })
+		eachOperator(e, func(op *catalog.Operator) { visit(op.Function) })
 	}
 }
 
-// EachOperator reports the operators that the node itself applies, not those of its children.
-func EachOperator(e Expr, visit func(*catalog.Operator)) {
+// eachOperator reports the operators that the node itself applies, not those of its children.
+func eachOperator(e Expr, visit func(*catalog.Operator)) {
 	switch e := e.(type) {
 	case *OpCall:
 		visit(e.Op)

@@ -7,10 +7,10 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/analyze"
 	"github.com/qopt/qopt/internal/builtin"
 	"github.com/qopt/qopt/internal/parser"
 	qt "github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/querytree/analyze"
 )
 
 // tree analyzes a statement over the table t (a, b), both integers.

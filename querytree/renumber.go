@@ -7,7 +7,7 @@ import (
 )
 
 // Renumbering copies trees, giving fresh ids to whatever they define. References to anything else
-// stay as they are, unless Map redirects them.
+// stay as they are.
 type Renumbering struct {
 	ids     *IDs
 	catalog *catalog.Catalog
@@ -19,9 +19,6 @@ type Renumbering struct {
 func NewRenumbering(ids *IDs, current *catalog.Catalog) *Renumbering {
 	return &Renumbering{ids: ids, catalog: current, renamed: map[ColumnID]ColumnID{}}
 }
-
-// Map makes references to one id read another.
-func (r *Renumbering) Map(from, to ColumnID) { r.renamed[from] = to }
 
 // Columns gives fresh ids to columns that are defined outside the trees to be copied.
 func (r *Renumbering) Columns(columns []Column) []Column {

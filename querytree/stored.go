@@ -98,7 +98,7 @@ func (c *referenceCollector) expr(e Expr) {
 		c.Objects = including(c.Objects, catalog.ID(constant.Value.Int()))
 	}
 	c.Types = including(c.Types, e.Type())
-	EachOperator(e, func(op *catalog.Operator) { c.Objects = including(c.Objects, op.ID) })
+	eachOperator(e, func(op *catalog.Operator) { c.Objects = including(c.Objects, op.ID) })
 	EachFunction(e, func(f *catalog.Function) { c.Objects = including(c.Objects, f.ID) })
 }
 

@@ -1,6 +1,7 @@
 package rewrite
 
 import (
+	"context"
 	"slices"
 
 	"github.com/qopt/qopt/catalog"
@@ -48,6 +49,7 @@ type event struct {
 
 // ruleSystem is the state of one call of ApplyRules.
 type ruleSystem struct {
+	ctx     context.Context
 	options Options
 	ids     func() *qt.IDs
 	budget  budget
@@ -58,8 +60,8 @@ type ruleSystem struct {
 
 // ApplyRules fills in defaults, fires the rules of the relations that q changes, and expands all views.
 // In the result an UPDATE's or a DELETE's target has a RowID.
-func ApplyRules(q *qt.Query, options Options) (Result, error) {
-	s := &ruleSystem{options: options, ids: lazyIDs(q), products: []product{{query: q}}, width: 1}
+func ApplyRules(ctx context.Context, q *qt.Query, options Options) (Result, error) {
+	s := &ruleSystem{ctx: ctx, options: options, ids: lazyIDs(q), products: []product{{query: q}}, width: 1}
 	settled, err := s.settleWriters(q, nil)
 	if err == nil && settled != q {
 		err = s.replace(Step{Name: FireRule, Detail: "rules and defaults of the statements in WITH"}, product{query: settled})
@@ -91,7 +93,7 @@ func (s *ruleSystem) fireAll() error {
 			s.at++
 			continue
 		}
-		if err := s.options.interrupted(); err != nil {
+		if err := interrupted(s.ctx); err != nil {
 			return err
 		}
 		if err := s.settle(p); err != nil {

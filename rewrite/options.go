@@ -1,8 +1,6 @@
 package rewrite
 
 import (
-	"context"
-
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/querytree"
@@ -11,8 +9,6 @@ import (
 // Options configures ApplyRules and Simplify. Only Catalog is required.
 type Options struct {
 	Catalog *catalog.Catalog
-	// Context, if not nil, cancels long rewrites.
-	Context context.Context
 	// Observer, if not nil, is told of every step.
 	Observer func(Step)
 	// Validate checks the tree after every step, and names the step that broke it.

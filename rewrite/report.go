@@ -1,6 +1,8 @@
 package rewrite
 
 import (
+	"context"
+
 	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -25,9 +27,9 @@ func validate(rule string, queries ...*qt.Query) error {
 	return nil
 }
 
-func (o *Options) interrupted() error {
-	if o.Context != nil && o.Context.Err() != nil {
-		return sqlerr.From(o.Context.Err())
+func interrupted(ctx context.Context) error {
+	if err := ctx.Err(); err != nil {
+		return sqlerr.From(err)
 	}
 	return nil
 }

@@ -11,10 +11,10 @@ import (
 	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/analyze"
 	"github.com/qopt/qopt/internal/eval"
 	"github.com/qopt/qopt/internal/parser"
 	qt "github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/querytree/analyze"
 	"github.com/qopt/qopt/rewrite"
 	"github.com/qopt/qopt/setops"
 	"github.com/qopt/qopt/sqlerr"
@@ -65,7 +65,7 @@ func TestStepsFormAChain(t *testing.T) {
 		}
 		steps = append(steps, fmt.Sprintf("%s, %s: %d to %d queries, adds %v", step.Name, step.Detail, len(step.Before), len(step.After), added))
 	}
-	result, err := rewrite.ApplyRules(q, options)
+	result, err := rewrite.ApplyRules(t.Context(), q, options)
 	want := []string{
 		"update_through_view, view v0: 1 to 1 queries, adds [t]",
 		"fire_rule, rule keep on t: 1 to 2 queries, adds [*SELECT* log]",
@@ -88,7 +88,7 @@ func TestExpansionLimits(t *testing.T) {
 		},
 	} {
 		q, options := analyzed(t, c.script, c.sql)
-		_, err := rewrite.ApplyRules(q, options)
+		_, err := rewrite.ApplyRules(t.Context(), q, options)
 		if e := sqlerr.From(err); e == nil || e.Code != sqlerr.StatementTooComplex || !strings.Contains(e.Message, c.message) {
 			t.Errorf("%s: got %v", name, err)
 		}
@@ -97,11 +97,11 @@ func TestExpansionLimits(t *testing.T) {
 
 func TestMergingDoesNotDoubleWithoutEnd(t *testing.T) {
 	q, options := analyzed(t, repeat(40, "CREATE VIEW v%[2]d AS SELECT a + a AS a FROM v%[1]d", ";"), "SELECT a FROM v40 WHERE a > 0")
-	result, err := rewrite.ApplyRules(q, options)
+	result, err := rewrite.ApplyRules(t.Context(), q, options)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if q, err = rewrite.Simplify(result.Queries[0], options); err != nil {
+	if q, err = rewrite.Simplify(t.Context(), result.Queries[0], options); err != nil {
 		t.Fatal(err)
 	}
 	nodes := 0
@@ -113,11 +113,11 @@ func TestMergingDoesNotDoubleWithoutEnd(t *testing.T) {
 
 func TestNormalFormLimit(t *testing.T) {
 	q, options := analyzed(t, "", repeat(7, "(SELECT %d UNION SELECT -%d)", " INTERSECT "))
-	limited, err := setops.Rewrite(q, setops.Options{Catalog: options.Catalog})
+	limited, err := setops.Rewrite(t.Context(), q, setops.Options{Catalog: options.Catalog})
 	if err != nil || limited.Query != q || len(limited.Notes) != 1 || !strings.Contains(limited.Notes[0], "limit of 64 terms") {
 		t.Errorf("by default: got %+v, %v", limited, err)
 	}
-	raised, err := setops.Rewrite(q, setops.Options{Catalog: options.Catalog, MaxTerms: 128})
+	raised, err := setops.Rewrite(t.Context(), q, setops.Options{Catalog: options.Catalog, MaxTerms: 128})
 	if err != nil || len(raised.Query.SetOp().Inputs) != 128 || raised.Notes != nil {
 		t.Errorf("with a higher limit: got %+v, %v", raised, err)
 	}
@@ -133,11 +133,11 @@ func TestFaultsOfUsersRules(t *testing.T) {
 	} {
 		q, options := analyzed(t, "", "SELECT a FROM t")
 		options.Extra = []rewrite.Rule{{Name: "mine", Query: apply}}
-		if _, err := rewrite.Simplify(q, options); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := rewrite.Simplify(t.Context(), q, options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 		options.Disabled = []string{"mine"}
-		if got, err := rewrite.Simplify(q, options); got != q || err != nil {
+		if got, err := rewrite.Simplify(t.Context(), q, options); got != q || err != nil {
 			t.Errorf("the disabled rule ran: %v", err)
 		}
 	}
@@ -169,14 +169,14 @@ func BenchmarkSimplify(b *testing.B) {
 		{"5000 ORs", "SELECT a FROM t WHERE " + repeat(5000, "a = %d AND b = %d", " OR ")},
 	} {
 		q, options := analyzed(b, "", c.sql)
-		result, err := rewrite.ApplyRules(q, options)
+		result, err := rewrite.ApplyRules(b.Context(), q, options)
 		if err != nil {
 			b.Fatal(err)
 		}
 		b.Run(c.name, func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
-				if _, err := rewrite.Simplify(result.Queries[0], options); err != nil {
+				if _, err := rewrite.Simplify(b.Context(), result.Queries[0], options); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -1,6 +1,7 @@
 package rewrite
 
 import (
+	"context"
 	"slices"
 
 	qt "github.com/qopt/qopt/querytree"
@@ -25,7 +26,7 @@ type simplifier struct {
 }
 
 // Simplify applies the simplification rules to a query that ApplyRules returned.
-func Simplify(q *qt.Query, options Options) (*qt.Query, error) {
+func Simplify(ctx context.Context, q *qt.Query, options Options) (*qt.Query, error) {
 	s := &simplifier{Options: options, statement: q, features: featuresOf(q), ids: lazyIDs(q)}
 	table := passes
 	if len(options.Extra) > 0 {
@@ -44,7 +45,7 @@ func Simplify(q *qt.Query, options Options) (*qt.Query, error) {
 				continue
 			}
 			declined[i] = s.statement
-			if err := s.apply(p); err != nil {
+			if err := s.apply(ctx, p); err != nil {
 				return nil, err
 			}
 		}
@@ -55,7 +56,7 @@ func Simplify(q *qt.Query, options Options) (*qt.Query, error) {
 	return s.statement, nil
 }
 
-func (s *simplifier) apply(p *pass) error {
+func (s *simplifier) apply(ctx context.Context, p *pass) error {
 	before := s.statement
 	after := p.run(s, before)
 	if s.err != nil || after == before {
@@ -67,7 +68,7 @@ func (s *simplifier) apply(p *pass) error {
 			return err
 		}
 	}
-	return s.interrupted()
+	return interrupted(ctx)
 }
 
 // succeeded records an error. What qopt cannot compute or analyze is left for the executor to refuse,

@@ -26,7 +26,7 @@ func (s *ruleSystem) settleWriters(q *qt.Query, cause *event) (*qt.Query, error)
 		if !isWriter(cte) {
 			continue
 		}
-		inner := &ruleSystem{options: s.options, ids: s.ids, budget: s.budget, products: []product{{query: cte.Query, cause: cause}}}
+		inner := &ruleSystem{ctx: s.ctx, options: s.options, ids: s.ids, budget: s.budget, products: []product{{query: cte.Query, cause: cause}}}
 		inner.options.Observer, inner.options.Validate = nil, false
 		if err := inner.fireAll(); err != nil {
 			return nil, err

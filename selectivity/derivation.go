@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/figures"
 	"github.com/qopt/qopt/querytree"
 )
 
@@ -67,7 +68,7 @@ func (d *Derivation) Note(kind StepKind, format string, numbers ...float64) {
 func (d *Derivation) note(kind StepKind, prefix, format string, numbers []float64) {
 	texts := make([]any, len(numbers))
 	for i, n := range numbers {
-		texts[i] = FormatNumber(n)
+		texts[i] = figures.Format(n)
 	}
 	d.Steps = append(d.Steps, Step{kind, prefix + fmt.Sprintf(format, texts...)})
 }
@@ -89,7 +90,7 @@ func (d *Derivation) readObject(of *catalog.ExtendedStatistics, format string, n
 // guess adds a default with its reason, and returns it.
 func (d *Derivation) guess(reason string, value float64) float64 {
 	if d != nil {
-		d.Steps = append(d.Steps, Step{Guess, reason + ": " + FormatNumber(value) + " by default"})
+		d.Steps = append(d.Steps, Step{Guess, reason + ": " + figures.Format(value) + " by default"})
 	}
 	return value
 }
@@ -100,12 +101,4 @@ func (d *Derivation) Result(value float64) float64 {
 		d.Value = value
 	}
 	return value
-}
-
-// FormatNumber prints a figure as derivations do: counts in full, and fractions to six digits.
-func FormatNumber(n float64) string {
-	if n >= 1e5 && n < 1e15 {
-		return fmt.Sprintf("%.0f", n)
-	}
-	return fmt.Sprintf("%.6g", n)
 }

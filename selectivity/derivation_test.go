@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/qopt/qopt"
+	"github.com/qopt/qopt/internal/figures"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/selectivity"
 )
@@ -19,7 +20,7 @@ func onTable(t *testing.T, s *qopt.Session, name, condition string) (*selectivit
 }
 
 func outline(d *selectivity.Derivation, indent string) string {
-	text := indent + strings.Join(strings.Fields(fmt.Sprint(d.Title, " ", d.Estimator, " ", d.Support, " = ", selectivity.FormatNumber(d.Value))), " ") + "\n"
+	text := indent + strings.Join(strings.Fields(fmt.Sprint(d.Title, " ", d.Estimator, " ", d.Support, " = ", figures.Format(d.Value))), " ") + "\n"
 	for _, part := range d.Parts {
 		text += outline(part, indent+"  ")
 	}

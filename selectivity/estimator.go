@@ -130,15 +130,6 @@ func unknownAhead(expr querytree.Expr) bool {
 	return false
 }
 
-// ClampRows rounds a row count, to at least one.
-func ClampRows(rows float64) float64 {
-	const mostRows = 1e100
-	if rows > mostRows || math.IsNaN(rows) {
-		return mostRows
-	}
-	return max(1, math.RoundToEven(rows))
-}
-
 func clamp(fraction float64) float64 { return within(fraction, 0, 1) }
 
 func within(x, low, high float64) float64 { return max(low, min(x, high)) }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/figures"
 	"github.com/qopt/qopt/querytree"
 )
 
@@ -22,7 +23,7 @@ func (e *Estimator) Groups(keys []querytree.Expr, rows float64) (groups float64,
 		return 1, false
 	}
 	why := e.Why.Part("groups", nil)
-	rows, groups = ClampRows(rows), 1
+	rows, groups = figures.ClampRows(rows), 1
 	setRows := 1.0
 	var found []groupKey
 	for _, key := range keys {
@@ -124,7 +125,7 @@ func (e *Estimator) groupsIn(relation *Relation, keys []groupKey, why *Derivatio
 		why.Note(Independence, "%s groups × %s that keep a row when %s of %s rows pass", groups, surviving, relation.Rows, tuples)
 		groups *= surviving
 	}
-	return ClampRows(groups), guessed
+	return figures.ClampRows(groups), guessed
 }
 
 // jointCounts returns the counts that statistics objects have for sets of the keys, and the keys left over.

@@ -3,6 +3,7 @@ package selectivity
 import (
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/figures"
 	"github.com/qopt/qopt/querytree"
 )
 
@@ -21,7 +22,7 @@ func (e *Estimator) HashBucket(key querytree.Expr, buckets float64) (fraction, t
 	}
 	meanFrequency := (1 - o.NullFraction()) / distinct
 	if o.Relation != nil && o.Relation.Tuples > 0 {
-		distinct = ClampRows(distinct * (o.Relation.Rows / o.Relation.Tuples))
+		distinct = figures.ClampRows(distinct * (o.Relation.Rows / o.Relation.Tuples))
 	}
 	fraction = 1 / min(distinct, buckets)
 	why.Note(Independence, "1 / min(%s values after filtering, %s buckets) = %s", distinct, buckets, fraction)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/figures"
 	"github.com/qopt/qopt/querytree"
 )
 
@@ -51,13 +52,13 @@ func (o *Operand) Distinct(why *Derivation) (count float64, guessed bool) {
 	}
 	switch {
 	case stated > 0:
-		count = ClampRows(stated)
+		count = figures.ClampRows(stated)
 		why.read(o, "%s distinct values", count)
 	case stated < 0 && tuples > 0:
-		count = ClampRows(-stated * tuples)
+		count = figures.ClampRows(-stated * tuples)
 		why.read(o, "distinct in %s of %s rows = %s values", -stated, tuples, count)
 	case tuples > 0 && tuples < defaultDistinct:
-		count = ClampRows(tuples)
+		count = figures.ClampRows(tuples)
 		why.guess("no count of distinct values, so one a row", count)
 	default:
 		return why.guess("no count of distinct values", defaultDistinct), true

@@ -3,6 +3,7 @@ package selectivity
 import (
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/figures"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -128,11 +129,11 @@ func (e *Estimator) setRows(call querytree.Expr, why *Derivation) float64 {
 	}
 	if ask := e.options.Registry.support(r.Function.Support).Rows; ask != nil {
 		if rows, ok := e.consult(r, "rows", call, why, ask); ok {
-			return ClampRows(rows)
+			return figures.ClampRows(rows)
 		}
 	}
 	part := why.Part("rows", call)
-	return part.Result(part.guess("the function's ROWS", ClampRows(r.Function.Rows)))
+	return part.Result(part.guess("the function's ROWS", figures.ClampRows(r.Function.Rows)))
 }
 
 // IndexConditions asks the support function of a Call or OpCall for conditions that a B-tree can use,

@@ -2,6 +2,7 @@ package setops
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
@@ -27,7 +28,7 @@ type rewriter struct {
 }
 
 // Rewrite replaces the set operations anywhere in q by their normal forms.
-func Rewrite(q *qt.Query, options Options) (Result, error) {
+func Rewrite(ctx context.Context, q *qt.Query, options Options) (Result, error) {
 	options.Mode, options.MaxTerms = cmp.Or(options.Mode, DNF), cmp.Or(options.MaxTerms, DefaultMaxTerms)
 	r := &rewriter{Options: options, result: Result{Query: q}}
 	switch options.Mode {
@@ -40,6 +41,9 @@ func Rewrite(q *qt.Query, options Options) (Result, error) {
 	roots := r.roots(q)
 	if len(roots) == 0 {
 		return r.result, nil
+	}
+	if err := ctx.Err(); err != nil {
+		return Result{}, sqlerr.From(err)
 	}
 	r.ids = qt.IDsAfter(q)
 	if options.Observer == nil {

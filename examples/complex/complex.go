@@ -11,6 +11,7 @@ import (
 	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/hashing"
 )
 
 var immutable = qopt.FunctionOptions{Volatility: catalog.Immutable}
@@ -22,7 +23,7 @@ func registerType(db *qopt.Database) error {
 		Format:  func(z complex128) string { return fmt.Sprintf("(%g,%g)", real(z), imag(z)) },
 		Compare: compare,
 		Hash: func(z complex128) uint64 {
-			return datum.CombineHashes(datum.HashFloat(real(z)), datum.HashFloat(imag(z)))
+			return hashing.Combine(hashing.Float(real(z)), hashing.Float(imag(z)))
 		},
 		Length: 16,
 	})

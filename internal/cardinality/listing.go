@@ -4,9 +4,9 @@ import (
 	"context"
 	"errors"
 
+	"github.com/qopt/qopt/internal/figures"
 	"github.com/qopt/qopt/planner"
 	"github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/selectivity"
 	"github.com/qopt/qopt/sqlerr"
 )
 
@@ -45,7 +45,7 @@ func (l *Listing) Rows(ctx context.Context, subjoin planner.Subjoin) (rows float
 	}
 	estimate := subjoin.Default()
 	if known {
-		estimate = selectivity.ClampRows(rows)
+		estimate = figures.ClampRows(rows)
 	}
 	l.seen[id], l.Subjoins = true, append(l.Subjoins, Listed{sortedAliases(subjoin), from, estimate})
 	return rows, known, err

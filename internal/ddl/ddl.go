@@ -13,8 +13,8 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/analyze"
 	"github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/querytree/analyze"
 	"github.com/qopt/qopt/selectivity"
 	"github.com/qopt/qopt/sqlerr"
 )

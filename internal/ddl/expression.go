@@ -7,10 +7,10 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/analyze"
 	"github.com/qopt/qopt/internal/parser"
 	"github.com/qopt/qopt/internal/quote"
 	"github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/querytree/analyze"
 	"github.com/qopt/qopt/querytree/deparse"
 	"github.com/qopt/qopt/sqlerr"
 )

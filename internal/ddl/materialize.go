@@ -9,9 +9,9 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/analyze"
 	"github.com/qopt/qopt/internal/storage"
 	"github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/querytree/analyze"
 	"github.com/qopt/qopt/sqlerr"
 )
 

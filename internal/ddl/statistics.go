@@ -7,7 +7,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/qopt/qopt/catalog"
-	"github.com/qopt/qopt/querytree/analyze"
+	"github.com/qopt/qopt/internal/analyze"
 	"github.com/qopt/qopt/sqlerr"
 )
 

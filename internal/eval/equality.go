@@ -3,6 +3,7 @@ package eval
 import (
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/hashing"
 )
 
 // Equality tests and hashes values as an equality operator does. Errors go to the scope's Err.
@@ -66,7 +67,7 @@ func (s *Scope) familyHash(op *catalog.Operator, declared, actual *datum.Type) f
 	if member, ok := s.Env.Catalog.Membership(op, catalog.Hash); ok {
 		if support := member.Family.Function(1, declared, declared); support != nil {
 			hash := s.FunctionOf(support, datum.Int4, actual)
-			return func(v datum.Value) uint64 { return datum.HashInt(s.attempt(hash, v).Int()) }
+			return func(v datum.Value) uint64 { return hashing.Int(s.attempt(hash, v).Int()) }
 		}
 	}
 	return func(datum.Value) uint64 { return 0 }

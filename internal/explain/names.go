@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/quote"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/querytree/deparse"
@@ -179,9 +180,9 @@ func (d *describer) anywhere(id querytree.ColumnID) string {
 
 func columnName(alias, column string, qualified bool) name {
 	if qualified {
-		return name{text: deparse.Identifier(alias) + "." + deparse.Identifier(column)}
+		return name{text: quote.Identifier(alias) + "." + quote.Identifier(column)}
 	}
-	return name{text: deparse.Identifier(column)}
+	return name{text: quote.Identifier(column)}
 }
 
 func boundTo(bindings []querytree.Binding, id querytree.ColumnID) querytree.Expr {

@@ -4,9 +4,9 @@ import (
 	"strings"
 
 	"github.com/qopt/qopt/catalog"
+	"github.com/qopt/qopt/internal/quote"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/querytree/deparse"
 )
 
 // identify gives a node its title, and the keys that say the same in JSON.
@@ -30,10 +30,10 @@ func (d *describer) identify(n *Node) {
 			direction = "Backward"
 			n.Title += " Backward"
 		}
-		n.Title += " using " + deparse.Identifier(op.Index.Name)
+		n.Title += " using " + quote.Identifier(op.Index.Name)
 		n.identity = object{{"Scan Direction", direction}, {"Index Name", op.Index.Name}}
 	case *plan.BitmapIndexScan:
-		n.Title += " on " + deparse.Identifier(op.Index.Name)
+		n.Title += " on " + quote.Identifier(op.Index.Name)
 		n.identity = object{{"Index Name", op.Index.Name}}
 	}
 	if join := n.Source.Joined(); join != nil {
@@ -71,12 +71,12 @@ func (d *describer) identifyTarget(n *Node, alias string) {
 		n.Title += " "
 		if d.Verbose && schema != "" {
 			n.identity.add("Schema", schema)
-			n.Title += deparse.Identifier(schema) + "."
+			n.Title += quote.Identifier(schema) + "."
 		}
-		n.Title += deparse.Identifier(target)
+		n.Title += quote.Identifier(target)
 	}
 	if key == "" || alias != target {
-		n.Title += " " + deparse.Identifier(alias)
+		n.Title += " " + quote.Identifier(alias)
 	}
 	n.identity.add("Alias", alias)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/qopt/qopt/internal/figures"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/selectivity"
 )
@@ -80,7 +81,7 @@ func (r *reasoner) clause(d *selectivity.Derivation) string {
 }
 
 func (r *reasoner) heading(d *selectivity.Derivation) string {
-	text := strings.TrimSpace(d.Title+" "+r.clause(d)) + ": " + selectivity.FormatNumber(d.Value)
+	text := strings.TrimSpace(d.Title+" "+r.clause(d)) + ": " + figures.Format(d.Value)
 	if d.Estimator != "" {
 		text += "  by " + d.Estimator
 	}

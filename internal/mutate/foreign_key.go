@@ -5,9 +5,9 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/analyze"
 	"github.com/qopt/qopt/internal/storage"
 	"github.com/qopt/qopt/internal/vectors"
-	"github.com/qopt/qopt/querytree/analyze"
 	"github.com/qopt/qopt/sqlerr"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/analyze"
 	"github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/querytree/analyze"
 )
 
 // Observed reports whether a volatile function in SQL that a statement calls may read the relation that

@@ -8,13 +8,13 @@ import (
 	"time"
 
 	"github.com/qopt/qopt/internal/spelling"
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner"
 	"github.com/qopt/qopt/sqlerr"
 )
 
 // Values is the state of all settings. A copy is independent of the original.
 type Values struct {
-	Costs               cost.Settings
+	Costs               planner.Settings
 	Search              Search
 	Enumerator          string
 	Estimator           string
@@ -68,7 +68,7 @@ type Search struct {
 
 // Defaults returns the settings of a new session.
 func Defaults() Values {
-	v := Values{Costs: cost.Defaults()}
+	v := Values{Costs: planner.DefaultSettings()}
 	for _, d := range definitions {
 		if d.initial != "" {
 			_ = d.set(&v, d.initial) // a test proves that each is valid

@@ -5,7 +5,6 @@ package deparse
 import (
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
-	"github.com/qopt/qopt/internal/quote"
 	qt "github.com/qopt/qopt/querytree"
 )
 
@@ -39,6 +38,3 @@ func Explain(e qt.Expr, options Options) string {
 	p.explain = true
 	return oneLine(p.text(e))
 }
-
-// Identifier returns a name, in double quotes if it needs them.
-func Identifier(name string) string { return quote.Identifier(name) }

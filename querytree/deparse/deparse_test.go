@@ -5,12 +5,12 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/analyze"
 	"github.com/qopt/qopt/internal/builtin"
 	"github.com/qopt/qopt/internal/eval"
 	"github.com/qopt/qopt/internal/parser"
 	"github.com/qopt/qopt/internal/pgtest"
 	qt "github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/querytree/analyze"
 	"github.com/qopt/qopt/querytree/deparse"
 	"github.com/qopt/qopt/rewrite"
 )
@@ -38,7 +38,7 @@ func simplified(t *testing.T, sql string) *qt.Query {
 		t.Fatal(err)
 	}
 	env := &catalog.Env{Context: t.Context(), Catalog: cat}
-	q, err = rewrite.Simplify(q, rewrite.Options{Catalog: cat, Evaluate: func(e qt.Expr) (datum.Value, error) { return eval.Constant(env, e) }})
+	q, err = rewrite.Simplify(t.Context(), q, rewrite.Options{Catalog: cat, Evaluate: func(e qt.Expr) (datum.Value, error) { return eval.Constant(env, e) }})
 	if err != nil {
 		t.Fatal(err)
 	}

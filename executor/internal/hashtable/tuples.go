@@ -4,6 +4,7 @@ import (
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/executor/internal/flow"
 	"github.com/qopt/qopt/internal/eval"
+	"github.com/qopt/qopt/internal/hashing"
 	"github.com/qopt/qopt/internal/vectors"
 )
 
@@ -125,7 +126,7 @@ func hashRows(hashes []uint64, keys []*datum.Vector, equalities []*eval.Equality
 		equality := equalities[k]
 		if equality.Class == eval.Integers && len(key.Nulls) == 0 {
 			for _, row := range rows {
-				hashes[row] = datum.CombineHashes(hashes[row], datum.HashInt(key.Ints[row]))
+				hashes[row] = hashing.Combine(hashes[row], hashing.Int(key.Ints[row]))
 			}
 			continue
 		}
@@ -134,13 +135,13 @@ func hashRows(hashes []uint64, keys []*datum.Vector, equalities []*eval.Equality
 			switch {
 			case key.IsNull(int(row)):
 			case equality.Class == eval.Integers:
-				hash = datum.HashInt(key.Ints[row])
+				hash = hashing.Int(key.Ints[row])
 			case equality.Class == eval.Texts:
-				hash = datum.HashText(key.Texts[row])
+				hash = hashing.Text(key.Texts[row])
 			default:
 				hash = equality.Hash(key.Value(int(row)))
 			}
-			hashes[row] = datum.CombineHashes(hashes[row], hash)
+			hashes[row] = hashing.Combine(hashes[row], hash)
 		}
 	}
 	return hashes

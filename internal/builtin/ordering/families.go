@@ -118,7 +118,7 @@ func (f family) register(r *define.Registry) {
 				hash.Operators = append(hash.Operators, equal)
 			}
 		}
-		hasher := r.Func(strings.Fields(f.hashes)[i]+"("+left.Name+") int4", hashing(left))
+		hasher := r.Func(strings.Fields(f.hashes)[i]+"("+left.Name+") int4", hashFunction(left))
 		hash.Functions = append(hash.Functions, catalog.FamilyFunction{Number: hashSupport, Left: left, Right: left, Function: hasher})
 		if f.hashApart || i == len(f.types)-1 {
 			r.Catalog.PutFamily(hash)
@@ -144,7 +144,7 @@ func putClass(r *define.Registry, f *catalog.OperatorFamily, stem string, t *dat
 	})
 }
 
-func hashing(t *datum.Type) define.Impl {
+func hashFunction(t *datum.Type) define.Impl {
 	return define.PerSite(func(call *catalog.Call) define.Impl {
 		if !isContainer(t) {
 			return define.Fn1(func(v datum.Value) int64 {

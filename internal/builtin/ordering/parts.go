@@ -5,6 +5,7 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/hashing"
 	"github.com/qopt/qopt/sqlerr"
 )
 
@@ -98,7 +99,7 @@ func (p *Parts) hashContainer(t *datum.Type, v datum.Value) (hash uint64, err er
 		if err != nil {
 			return 0, err
 		}
-		hash = datum.CombineHashes(hash, uint64(next))
+		hash = hashing.Combine(hash, uint64(next))
 	}
 	return hash, nil
 }

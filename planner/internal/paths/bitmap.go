@@ -3,7 +3,8 @@ package paths
 import (
 	"slices"
 
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/internal/figures"
+	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/planner/relset"
 	"github.com/qopt/qopt/querytree"
@@ -102,7 +103,7 @@ func (b *bitmap) enforces(c *clause) bool {
 type marking struct{ written, searched []querytree.Expr }
 
 func (b *bitmap) build(s *source) (*plan.Node, marking) {
-	node := &plan.Node{StartupCost: b.cost, TotalCost: b.cost, Rows: cost.ClampRows(b.share * s.size.Tuples)}
+	node := &plan.Node{StartupCost: b.cost, TotalCost: b.cost, Rows: figures.ClampRows(b.share * s.size.Tuples)}
 	if b.scan != nil {
 		return node, b.buildScan(s, node)
 	}

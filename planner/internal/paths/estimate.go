@@ -3,7 +3,7 @@ package paths
 import (
 	"math"
 
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/internal/figures"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/selectivity"
 	"github.com/qopt/qopt/sqlerr"
@@ -47,7 +47,7 @@ func (l *Level) restrictionShare(only *selectivity.Relation, clauses []*clause, 
 // restrictedRows returns the rows of a source that pass the clauses.
 func (l *Level) restrictedRows(s *source, only *selectivity.Relation, clauses []*clause, why *selectivity.Derivation) float64 {
 	fraction := l.restrictionShare(only, clauses, why)
-	rows := cost.ClampRows(s.statistics.Tuples * fraction)
+	rows := figures.ClampRows(s.statistics.Tuples * fraction)
 	if len(clauses) > 0 {
 		why.Note(selectivity.Arithmetic, "%s rows × selectivity %s = %s", s.statistics.Tuples, fraction, rows)
 	}
@@ -163,7 +163,7 @@ func (l *Level) joinRows(outer, inner joinInput, at joinSite, clauses []*clause,
 		rows *= afterwards
 		why.Note(selectivity.Arithmetic, "× selectivity %s of the conditions on the joined rows = %s", afterwards, rows)
 	}
-	return why.Result(cost.ClampRows(rows))
+	return why.Result(figures.ClampRows(rows))
 }
 
 func preservedRows(kind querytree.JoinKind, outer, inner float64) float64 {
@@ -195,5 +195,5 @@ func (l *Level) finalRows(r *Rel, param *parameterization) float64 {
 		return subjoin.Default
 	}
 	why.Note(selectivity.Statistic, "replaced by the estimator's %s rows", rows)
-	return why.Result(cost.ClampRows(rows))
+	return why.Result(figures.ClampRows(rows))
 }

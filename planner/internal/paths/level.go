@@ -6,7 +6,7 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/internal/predicate"
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/planner/relset"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/selectivity"

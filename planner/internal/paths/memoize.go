@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/qopt/qopt/catalog"
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/internal/figures"
 	"github.com/qopt/qopt/querytree"
 )
 
@@ -23,7 +23,7 @@ func (k *cacheKeys) among(calls float64) float64 {
 	if k.distinct == 0 {
 		return calls
 	}
-	return min(k.distinct, cost.ClampRows(calls))
+	return min(k.distinct, figures.ClampRows(calls))
 }
 
 // memoizes reports whether a cache may be put on a parameterized inner path. An entry is of use only when it is

@@ -3,7 +3,7 @@ package paths
 import (
 	"math"
 
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/planner/relset"
 )
 

@@ -61,7 +61,7 @@ func (p *placer) carryConstants(key outerKey) bool {
 	// The column that FULL JOIN … USING merges is the COALESCE of the two sides.
 	for _, m := range p.looseMembers {
 		merged, ok := m.bare.(*querytree.Coalesce)
-		if ok && m.class.hasFamily(key.families[0].ID) && querytree.EqualLists(merged.Args, []querytree.Expr{key.sides[0].expr, key.sides[1].expr}) {
+		if ok && m.class.hasFamily(key.families[0].ID) && slices.EqualFunc(merged.Args, []querytree.Expr{key.sides[0].expr, key.sides[1].expr}, querytree.Equal) {
 			left, right := p.restrictSide(key.clause, 0, m.class), p.restrictSide(key.clause, 1, m.class)
 			if left && right {
 				// Every joined row now has the constant on one side at least.

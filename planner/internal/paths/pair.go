@@ -4,7 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/internal/figures"
+	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/planner/relset"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/sqlerr"
@@ -347,5 +348,5 @@ func (x *pairing) matches(keys []joinKey, outer, inner *Path) (float64, cost.Eva
 	for _, key := range keys {
 		share, eval = share*x.clauseShare(key.clause, joinSite{}).value, eval.Plus(key.eval)
 	}
-	return cost.ClampRows(share * outer.Rows * inner.Rows), eval
+	return figures.ClampRows(share * outer.Rows * inner.Rows), eval
 }

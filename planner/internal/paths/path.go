@@ -1,7 +1,7 @@
 package paths
 
 import (
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/planner/relset"
 )

@@ -3,7 +3,7 @@ package paths
 import (
 	"math"
 
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner/internal/cost"
 )
 
 // sketch makes the relation of a pair, ranked by a rough cost: the least of a few joins of the inputs' cheapest plans.

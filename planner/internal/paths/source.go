@@ -4,7 +4,8 @@ import (
 	"slices"
 
 	"github.com/qopt/qopt/catalog"
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/internal/figures"
+	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/planner/relset"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/selectivity"
@@ -154,7 +155,7 @@ func (l *Level) countProduced(s *source) float64 {
 		l.fail(err)
 		if from.Working {
 			s.derivation.Note(selectivity.Guess, "a round of the recursion has %s times the %s rows of its start", l.settings.RecursiveWorktableFactor, s.cte.Rows)
-			return cost.ClampRows(l.settings.RecursiveWorktableFactor * s.cte.Rows)
+			return figures.ClampRows(l.settings.RecursiveWorktableFactor * s.cte.Rows)
 		}
 		return s.cte.Rows
 	}

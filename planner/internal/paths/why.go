@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/selectivity"
 )

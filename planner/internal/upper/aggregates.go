@@ -5,7 +5,7 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/querytree"
 )
 
@@ -86,7 +86,7 @@ func shareState(a, b *querytree.Aggregate) bool {
 		return p.Ordering == q.Ordering && querytree.Equal(p.Expr, q.Expr)
 	})
 	return x.Transition != nil && y.Transition != nil && x.Transition.ID == y.Transition.ID && x.State == y.State && sameStart &&
-		sameOrder && slices.Equal(a.Distinct, b.Distinct) && querytree.EqualLists(a.Args, b.Args) && querytree.Equal(a.Filter, b.Filter) &&
+		sameOrder && slices.Equal(a.Distinct, b.Distinct) && slices.EqualFunc(a.Args, b.Args, querytree.Equal) && querytree.Equal(a.Filter, b.Filter) &&
 		!isVolatile(b)
 }
 

@@ -6,7 +6,7 @@ import (
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/internal/inspect"
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/planner/internal/paths"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"

@@ -3,7 +3,8 @@ package upper
 import (
 	"slices"
 
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/internal/figures"
+	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/selectivity"
@@ -96,7 +97,7 @@ func (h *having) rowsOf(groups float64) float64 {
 	if h.conditions == nil {
 		return groups
 	}
-	return cost.ClampRows(groups * h.selectivity)
+	return figures.ClampRows(groups * h.selectivity)
 }
 
 func (l *level) planGroups(g *grouping, input *stage, out *layout, result *stage) {

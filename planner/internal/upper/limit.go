@@ -2,7 +2,7 @@ package upper
 
 import (
 	"github.com/qopt/qopt/catalog"
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/internal/figures"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/selectivity"
@@ -103,7 +103,7 @@ func (l *level) limit(in *step) *step {
 	why := s.deriveRows()
 	rowsOf := func(bound float64) float64 {
 		if bound == unknownBound {
-			bound = cost.ClampRows(in.Rows * unknownShare)
+			bound = figures.ClampRows(in.Rows * unknownShare)
 			why.Note(selectivity.Guess, "a bound that is not a constant is taken as %s of the input's %s rows", unknownShare, in.Rows)
 		}
 		return min(bound, s.Rows)

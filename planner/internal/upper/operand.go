@@ -4,7 +4,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/internal/figures"
+	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/selectivity"
@@ -76,7 +77,7 @@ func (l *level) planLeaf(q *querytree.Query, flag querytree.Expr, fraction float
 		return nodeOver(&plan.SubqueryScan{Scan: scan}, in), columns
 	})
 	s.charge("converting columns", l.joins.EvalCost(converted.exprs()...), in.Rows)
-	s.Order, s.Rows = nil, cost.ClampRows(in.Rows)
+	s.Order, s.Rows = nil, figures.ClampRows(in.Rows)
 	s.add("passing rows on", l.Settings.CPUTupleCost*in.Rows)
 
 	count := groupCount{groups: s.Rows}

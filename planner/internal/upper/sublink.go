@@ -5,7 +5,8 @@ import (
 	"strconv"
 
 	"github.com/qopt/qopt/catalog"
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/internal/figures"
+	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
 )
@@ -138,7 +139,7 @@ func (l *level) priceCall(call *querytree.SubPlan, root *plan.Node) {
 	case call.Hashed:
 		c.Startup += root.TotalCost + comparisons
 	case call.Kind == querytree.ExistsLink:
-		c.PerRow += run / cost.ClampRows(root.Rows)
+		c.PerRow += run / figures.ClampRows(root.Rows)
 	case call.Kind == querytree.AnyLink || call.Kind == querytree.AllLink:
 		c.PerRow += (run + comparisons) / 2
 	default:

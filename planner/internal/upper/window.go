@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/qopt/qopt/planner/cost"
+	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/sqlerr"

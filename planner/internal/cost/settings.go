@@ -66,19 +66,6 @@ const (
 	minimalTupleHeader = 16
 )
 
-const maxRows = 1e100
-
-// ClampRows makes an estimate a whole number of at least one row.
-func ClampRows(rows float64) float64 {
-	switch {
-	case rows <= 1:
-		return 1
-	case rows <= maxRows:
-		return math.RoundToEven(rows)
-	}
-	return maxRows
-}
-
 // Align rounds a size up to a multiple of 8 bytes.
 func Align(size int) int { return (size + 7) &^ 7 }
 

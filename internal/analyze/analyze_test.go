@@ -13,7 +13,6 @@ import (
 	"github.com/qopt/qopt/internal/builtin"
 	"github.com/qopt/qopt/internal/parser"
 	qt "github.com/qopt/qopt/querytree"
-	"github.com/qopt/qopt/querytree/deparse"
 	"github.com/qopt/qopt/sqlerr"
 )
 
@@ -197,14 +196,4 @@ func BenchmarkStatement(b *testing.B) {
 			}
 		})
 	}
-}
-
-func ExampleStatement() {
-	parsed, _ := pg.Parse("SELECT 1 + 2.5 AS total WHERE 3 BETWEEN 1 AND 5")
-	q, _ := Statement(parsed.Stmts[0].Stmt, Options{Catalog: builtin.Catalog()})
-	fmt.Println(q.Targets[0].Name, q.Targets[0].Expr.Type())
-	fmt.Println(deparse.Expr(q.Where, deparse.Options{}))
-	// Output:
-	// total numeric
-	// 3 >= 1 AND 3 <= 5
 }

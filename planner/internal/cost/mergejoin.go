@@ -1,6 +1,10 @@
 package cost
 
-import "math"
+import (
+	"math"
+
+	"github.com/qopt/qopt/internal/figures"
+)
 
 // MergeRange is the part of a sorted input that a merge join reads.
 type MergeRange struct {
@@ -22,7 +26,7 @@ func (r MergeRange) Of(input Cost, rows float64) MergeSide {
 	if r.Start == 0 && r.End == 1 {
 		return MergeSide{input.Startup, 0, input.Run(), rows, 0, rows}
 	}
-	skipped, read := math.RoundToEven(rows*r.Start), ClampRows(rows*r.End)
+	skipped, read := math.RoundToEven(rows*r.Start), figures.ClampRows(rows*r.End)
 	run, start := input.Run(), skipped/rows
 	return MergeSide{input.Startup, run * start, run * (read/rows - start), rows, skipped, read}
 }

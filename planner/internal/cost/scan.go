@@ -1,6 +1,10 @@
 package cost
 
-import "math"
+import (
+	"math"
+
+	"github.com/qopt/qopt/internal/figures"
+)
 
 // Table is the size of a table that is scanned.
 type Table struct {
@@ -70,7 +74,7 @@ type Fetch struct {
 // IndexScan is the cost of fetching rows in an index's order, the index's own cost included. The page reads lie
 // between those of random and of sequential order, by the square of the first key's correlation.
 func (s *Settings) IndexScan(index Cost, f Fetch, correlation float64, indexOnly bool, parts *Parts) Cost {
-	rows := ClampRows(f.Selectivity * f.Table.Tuples)
+	rows := figures.ClampRows(f.Selectivity * f.Table.Tuples)
 	competing := f.Table.CompetingPages + f.IndexPages
 	visited := func(pages float64) float64 {
 		if indexOnly {
@@ -92,7 +96,7 @@ func (s *Settings) IndexScan(index Cost, f Fetch, correlation float64, indexOnly
 // BitmapScan is the cost of fetching the rows that a bitmap marks, the bitmap's own cost included.
 func (s *Settings) BitmapScan(bitmap float64, f Fetch, parts *Parts) Cost {
 	tablePages := max(f.Table.Pages, 1)
-	rows := ClampRows(f.Selectivity * f.Table.Tuples)
+	rows := figures.ClampRows(f.Selectivity * f.Table.Tuples)
 	pages := distinctPages(rows, tablePages)
 	marked := min(pages, f.Table.Pages)
 	if f.Loops > 1 {
@@ -104,7 +108,7 @@ func (s *Settings) BitmapScan(bitmap float64, f Fetch, parts *Parts) Cost {
 	const bytesPerPage, fewestPages = 64, 16
 	if capacity := max(math.Floor(s.WorkMemory()/bytesPerPage), fewestPages); capacity < marked {
 		lossy := (marked - math.Floor(capacity/2)) / marked
-		rows = ClampRows((f.Selectivity*(1-lossy) + lossy) * f.Table.Tuples)
+		rows = figures.ClampRows((f.Selectivity*(1-lossy) + lossy) * f.Table.Tuples)
 	}
 	perPage := s.RandomPageCost
 	if pages >= 2 {

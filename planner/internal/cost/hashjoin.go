@@ -3,6 +3,8 @@ package cost
 import (
 	"math"
 	"math/bits"
+
+	"github.com/qopt/qopt/internal/figures"
 )
 
 // HashTable is the shape of a hash join's table. Both numbers are powers of two.
@@ -76,19 +78,19 @@ func (s *Settings) HashJoinFloor(j *HashJoin, parts *Parts) Work {
 // HashJoin completes the join's floor to its cost.
 func (s *Settings) HashJoin(j *HashJoin, floor Work, parts *Parts) Cost {
 	// No number of batches splits one key's rows.
-	if Bytes(ClampRows(j.Inner.Rows*j.TopFrequency), j.Inner.Width) > s.HashMemory() {
+	if Bytes(figures.ClampRows(j.Inner.Rows*j.TopFrequency), j.Inner.Width) > s.HashMemory() {
 		floor.Startup += parts.Add("one key's rows exceed the memory", Disabled)
 	}
 	floor.Startup += parts.Add("keys prepared", j.Keys.Startup)
 	// Keys are compared only where the hash values are equal: a guessed half of a bucket, or a twentieth on a miss.
 	const onHit, onMiss = 0.5, 0.05
 	if j.FirstMatch == nil {
-		floor.Run += parts.Add("key comparisons", j.Keys.PerRow*j.Outer.Rows*ClampRows(j.Inner.Rows*j.BucketShare)*onHit)
+		floor.Run += parts.Add("key comparisons", j.Keys.PerRow*j.Outer.Rows*figures.ClampRows(j.Inner.Rows*j.BucketShare)*onHit)
 		return s.Filter(floor, j.Matches, j.Filter, parts).Cost()
 	}
 	matched, read := j.FirstMatch.matched(j.Outer.Rows)
-	unmatched, meanBucket := j.Outer.Rows-matched, ClampRows(j.Inner.Rows/(j.Table.Buckets*j.Table.Batches))
-	floor.Run += parts.Add("key comparisons up to a match", j.Keys.PerRow*matched*ClampRows(j.Inner.Rows*j.BucketShare*read)*onHit)
+	unmatched, meanBucket := j.Outer.Rows-matched, figures.ClampRows(j.Inner.Rows/(j.Table.Buckets*j.Table.Batches))
+	floor.Run += parts.Add("key comparisons up to a match", j.Keys.PerRow*matched*figures.ClampRows(j.Inner.Rows*j.BucketShare*read)*onHit)
 	floor.Run += parts.Add("key comparisons without a match", j.Keys.PerRow*unmatched*meanBucket*onMiss)
 	if j.Anti {
 		return s.Filter(floor, unmatched, j.Filter, parts).Cost()

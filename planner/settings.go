@@ -1,0 +1,26 @@
+package planner
+
+import "github.com/qopt/qopt/planner/internal/cost"
+
+// Settings are PostgreSQL's planner settings, under their own names and in their own units.
+// Start from [DefaultSettings].
+type Settings struct {
+	// The costs are in units of one sequential page read, by convention.
+	SeqPageCost, RandomPageCost                      float64
+	CPUTupleCost, CPUIndexTupleCost, CPUOperatorCost float64
+	// WorkMem is in kilobytes, and EffectiveCacheSize in pages of 8 kB.
+	WorkMem, EffectiveCacheSize int
+	HashMemMultiplier           float64
+	RecursiveWorktableFactor    float64
+
+	// A method that is not enabled is still used where there is no other.
+	EnableSeqScan, EnableIndexScan, EnableIndexOnlyScan, EnableBitmapScan bool
+	EnableNestLoop, EnableMergeJoin, EnableHashJoin                       bool
+	EnableMaterial, EnableMemoize                                         bool
+	EnableSort, EnableIncrementalSort, EnableHashAgg                      bool
+
+	FromCollapseLimit, JoinCollapseLimit int
+}
+
+// DefaultSettings returns the settings of a newly installed PostgreSQL 15.
+func DefaultSettings() Settings { return Settings(cost.Defaults()) }
