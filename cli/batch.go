@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -119,6 +120,9 @@ func (a *app) batch(ctx context.Context, f *batchFlags, args []string) error {
 		options.Progress = a.progressBar()
 	}
 	results, err := corpus.Run(ctx, experiment, options)
+	if err != nil && options.Progress != nil {
+		fmt.Fprint(a.stderr, "\r\x1b[K") // clears the bar's line
+	}
 	switch {
 	case errors.Is(err, corpus.ErrSettings):
 		return asUsage(err)
