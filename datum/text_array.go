@@ -188,18 +188,28 @@ func appendList(dst []byte, element *Type, values []Value, dimensions []Dimensio
 	separator := byte('{')
 	for part := range slices.Chunk(values, len(values)/dimensions[0].Length) {
 		dst = appendList(append(dst, separator), element, part, dimensions[1:], format)
-		separator = ','
+		if separator = ','; len(dst) > maxTextLength {
+			panic(errTextTooLong())
+		}
 	}
 	return append(dst, '}')
 }
 
-// maxQuotedLength bounds the text of a nested value, whose quotes double at each level.
-const maxQuotedLength = 1 << 24
+const (
+	// maxTextLength bounds the text of an array, whose elements may all be one long value.
+	maxTextLength = 1 << 30
+	// maxQuotedLength bounds the text of a nested value, whose quotes double at each level.
+	maxQuotedLength = 1 << 24
+)
+
+func errTextTooLong() error {
+	return sqlerr.New(sqlerr.ProgramLimitExceeded, "the text of an array or a row is too long")
+}
 
 // appendQuoted writes text in double quotes, with quoteEscape before each of its own.
 func appendQuoted(dst []byte, text string, quoteEscape byte) []byte {
 	if len(text) > maxQuotedLength && strings.Count(text, `"`)+strings.Count(text, `\`) > maxQuotedLength/2 {
-		panic(sqlerr.New(sqlerr.ProgramLimitExceeded, "the text of a nested array or row is too long"))
+		panic(errTextTooLong())
 	}
 	dst = append(dst, '"')
 	for _, c := range []byte(text) {

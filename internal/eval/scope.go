@@ -91,7 +91,9 @@ type Scope struct {
 	VolatileCalls int
 
 	cells map[querytree.ColumnID]*Cell
-	err   error
+	// openDomains are those whose constraints are being compiled.
+	openDomains []*datum.Type
+	err         error
 }
 
 // NewScope returns a scope with no parameters set.

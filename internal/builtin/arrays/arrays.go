@@ -4,7 +4,6 @@ package arrays
 import (
 	"cmp"
 	"fmt"
-	"strings"
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
@@ -90,7 +89,7 @@ func join(call *catalog.Call, args []datum.Value) (datum.Value, error) {
 			parts = append(parts, null.Text())
 		}
 	}
-	return datum.TextValue(strings.Join(parts, args[1].Text())), nil
+	return define.Join(parts, args[1].Text())
 }
 
 func registerEnums(r *define.Registry) {

@@ -1,6 +1,7 @@
 package arrays
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -9,9 +10,6 @@ import (
 	"github.com/qopt/qopt/internal/builtin/define"
 	"github.com/qopt/qopt/sqlerr"
 )
-
-// maxElements keeps an array within a gigabyte, as PostgreSQL does. Its elements are smaller, so it allows four times as many.
-const maxElements = 1 << 25
 
 func registerBuilding(r *define.Registry) {
 	r.Op("||", "array_append(anycompatiblearray, anycompatible) anycompatiblearray called",
@@ -30,10 +28,6 @@ func registerBuilding(r *define.Registry) {
 
 func badSubscripts(format string, args ...any) (datum.Value, error) {
 	return datum.Null(), sqlerr.New(sqlerr.ArraySubscriptError, format, args...)
-}
-
-func errTooLarge() error {
-	return sqlerr.New(sqlerr.ProgramLimitExceeded, "array size exceeds the maximum allowed (%d)", maxElements)
 }
 
 // newArray gives an array without elements no dimensions either.
@@ -69,8 +63,9 @@ func concatenate(left, right datum.Value) (datum.Value, error) {
 		return left, nil
 	case a == nil || len(a.Elements) == 0:
 		return right, nil
-	case len(a.Elements)+len(b.Elements) > maxElements:
-		return datum.Null(), errTooLarge()
+	}
+	if err := define.CheckElements(len(a.Elements) + len(b.Elements)); err != nil {
+		return datum.Null(), err
 	}
 	outer, other := a.Dimensions, b.Dimensions
 	if len(other) > len(outer) {
@@ -106,8 +101,9 @@ func fill(_ *catalog.Call, args []datum.Value) (datum.Value, error) {
 		if len(args) > 2 {
 			d.Lower = int(args[2].Array().Elements[i].Int())
 		}
-		if count *= d.Length; d.Length < 0 || count > maxElements {
-			return datum.Null(), errTooLarge()
+		count *= d.Length
+		if err := cmp.Or(define.CheckElements(min(d.Length, 0)), define.CheckElements(count)); err != nil {
+			return datum.Null(), err
 		}
 		dimensions = append(dimensions, d)
 	}

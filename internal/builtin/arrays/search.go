@@ -21,7 +21,16 @@ func searching(arg int, equality bool, eval func(compare comparer, args []datum.
 	return define.PerSite(func(call *catalog.Call) define.Impl {
 		parts, element := ordering.NewParts(call, equality), call.Args[arg].Underlying().Element
 		var failure error
+		comparisons := 0
 		compare := func(a, b datum.Value) int {
+			// Containment takes quadratic time. After a failure all values are equal, which ends it.
+			const betweenChecks = 1 << 16
+			if comparisons++; comparisons%betweenChecks == 0 && failure == nil {
+				failure = define.Context(call).Err()
+			}
+			if failure != nil {
+				return 0
+			}
 			order, err := parts.Compare(element, a, b)
 			if err != nil {
 				failure = err

@@ -92,12 +92,3 @@ func Modifying[T Scalar](t *datum.Type) Impl {
 	}
 	return Try2(func(x T, typmod int64) (T, error) { return fit(x, typmod, false) })
 }
-
-// CheckLength refuses a string longer than PostgreSQL's 1 GB, before it is built where that is possible.
-func CheckLength(bytes int64) error {
-	const longest = 1<<30 - 5
-	if bytes > longest {
-		return sqlerr.New(sqlerr.ProgramLimitExceeded, "requested length too large")
-	}
-	return nil
-}

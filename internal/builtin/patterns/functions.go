@@ -87,6 +87,9 @@ func (f regexFunction) implement() define.Impl {
 			if err == nil {
 				err = q.search(call)
 			}
+			if err == nil {
+				err = define.CheckLength(q.replacedLength())
+			}
 			if err != nil {
 				return datum.Null(), err
 			}
@@ -210,28 +213,40 @@ func (q request) position() datum.Value {
 	return datum.IntValue(int64(utf8.RuneCountInString(q.text[:offset]) + 1))
 }
 
-func (q request) replace() datum.Value {
-	var result strings.Builder
+// eachPiece visits the pieces of the text with the matches replaced.
+func (q request) eachPiece(visit func(piece string)) {
 	done := 0
 	for _, m := range q.matches {
-		result.WriteString(q.text[done:m[0]])
+		visit(q.text[done:m[0]])
 		done = m[1]
-		for i := 0; i < len(q.replacement); i++ {
-			n := -1
-			if q.replacement[i] == '\\' && i+1 < len(q.replacement) {
-				n = strings.IndexByte(`&123456789\`, q.replacement[i+1])
-			}
-			if n >= 0 {
-				i++
-			}
-			if n >= 0 && n <= 9 {
-				result.WriteString(q.groupOf(m, n).Text())
-			} else {
-				result.WriteByte(q.replacement[i])
+		for rest, escaped := q.replacement, true; escaped; {
+			var plain string
+			plain, rest, escaped = strings.Cut(rest, `\`)
+			visit(plain)
+			switch group := strings.Index("&123456789", rest[:min(1, len(rest))]); {
+			case rest != "" && group >= 0:
+				visit(q.groupOf(m, group).Text())
+				rest = rest[1:]
+			case escaped:
+				visit(`\`)
+				rest = strings.TrimPrefix(rest, `\`)
 			}
 		}
 	}
-	return datum.TextValue(result.String() + q.text[done:])
+	visit(q.text[done:])
+}
+
+func (q request) replacedLength() (length int64) {
+	if q.replacement != "" {
+		q.eachPiece(func(piece string) { length += int64(len(piece)) })
+	}
+	return length
+}
+
+func (q request) replace() datum.Value {
+	var result strings.Builder
+	q.eachPiece(func(piece string) { result.WriteString(piece) })
+	return datum.TextValue(result.String())
 }
 
 // split ignores an empty match at either end of the text, or directly after another match.

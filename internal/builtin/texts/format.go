@@ -21,13 +21,13 @@ func registerFormatting(r *define.Registry) {
 	r.Op("||", "textanycat(text, anynonarray) text stable cost=3", joined)
 	r.Op("||", "anytextcat(anynonarray, text) text stable cost=3", joined)
 	r.Func("concat(variadic any) text stable called", define.Raw(func(call *catalog.Call, args []datum.Value) (datum.Value, error) {
-		return concatenate(call, args, 0, ""), nil
+		return concatenate(call, args, 0, "")
 	}))
 	r.Func("concat_ws(text, variadic any) text stable called", define.Raw(func(call *catalog.Call, args []datum.Value) (datum.Value, error) {
 		if args[0].IsNull() {
 			return datum.Null(), nil
 		}
-		return concatenate(call, args, 1, args[0].Text()), nil
+		return concatenate(call, args, 1, args[0].Text())
 	}))
 	r.Func("format(text) text stable called", define.Raw(format))
 	r.Func("format(text, variadic any) text stable called", define.Raw(format))
@@ -72,14 +72,14 @@ func castToText(call *catalog.Call, args []datum.Value, i int) string {
 	return output(call, args, i)
 }
 
-func concatenate(call *catalog.Call, args []datum.Value, first int, separator string) datum.Value {
+func concatenate(call *catalog.Call, args []datum.Value, first int, separator string) (datum.Value, error) {
 	parts := make([]string, 0, len(args))
 	for i := first; i < len(args); i++ {
 		if !args[i].IsNull() {
 			parts = append(parts, output(call, args, i))
 		}
 	}
-	return datum.TextValue(strings.Join(parts, separator))
+	return define.Join(parts, separator)
 }
 
 // literal quotes a text so that it reads back whatever standard_conforming_strings is.
@@ -116,6 +116,7 @@ func format(call *catalog.Call, args []datum.Value) (datum.Value, error) {
 			result.WriteByte('%')
 		} else if more {
 			result.WriteString(f.expand())
+			f.fail(define.CheckLength(int64(result.Len())))
 		}
 	}
 	return datum.TextValue(result.String()), f.err

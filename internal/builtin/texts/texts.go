@@ -2,6 +2,7 @@
 package texts
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -179,16 +180,14 @@ func replace(text, from, to string) (string, error) {
 }
 
 func translate(text, from, to string) string {
-	sources, targets := []rune(from), []rune(to)
-	return strings.Map(func(c rune) rune {
-		switch i := slices.Index(sources, c); {
-		case i < 0:
-			return c
-		case i < len(targets):
-			return targets[i]
+	const deleted = -1
+	replacements, targets := map[rune]rune{}, []rune(to)
+	for i, c := range slices.Backward([]rune(from)) {
+		if replacements[c] = deleted; i < len(targets) {
+			replacements[c] = targets[i]
 		}
-		return -1
-	}, text)
+	}
+	return strings.Map(func(c rune) rune { return cmp.Or(replacements[c], c) }, text)
 }
 
 func splitPart(text, separator string, n int64) (string, error) {
@@ -220,6 +219,9 @@ func split(_ *catalog.Call, args []datum.Value) ([]datum.Value, error) {
 	if text == "" {
 		return nil, nil
 	} else if separator.IsNull() || separator.Text() != "" {
+		if err := define.CheckElements(strings.Count(text, separator.Text())); err != nil {
+			return nil, err
+		}
 		fields = strings.Split(text, separator.Text())
 	}
 	values := make([]datum.Value, len(fields))
