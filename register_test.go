@@ -66,7 +66,7 @@ func TestWrongRegistrationsChangeNothing(t *testing.T) {
 	if err := errors.Join(qopt.RegisterType(db, "version", versionOptions()), db.RegisterFunction("divides", divides, none)); err != nil {
 		t.Fatal(err)
 	}
-	before := db.Catalog()
+	before := db.Catalog().Version()
 	for i, c := range []struct {
 		err  error
 		want sqlerr.Code
@@ -90,7 +90,7 @@ func TestWrongRegistrationsChangeNothing(t *testing.T) {
 			t.Errorf("registration %d: got %v, want %s", i, c.err, c.want)
 		}
 	}
-	if db.Catalog() != before {
+	if db.Catalog().Version() != before {
 		t.Error("a refused registration changed the catalog")
 	}
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
-	"github.com/qopt/qopt/internal/hashing"
 )
 
 var immutable = qopt.FunctionOptions{Volatility: catalog.Immutable}
@@ -22,10 +21,8 @@ func registerType(db *qopt.Database) error {
 		Parse:   parse,
 		Format:  func(z complex128) string { return fmt.Sprintf("(%g,%g)", real(z), imag(z)) },
 		Compare: compare,
-		Hash: func(z complex128) uint64 {
-			return hashing.Combine(hashing.Float(real(z)), hashing.Float(imag(z)))
-		},
-		Length: 16,
+		Hash:    hash,
+		Length:  16,
 	})
 }
 
@@ -44,6 +41,11 @@ func parse(text string) (complex128, error) {
 // compare goes by the real part and then by the imaginary one. An order by magnitude would make 1 equal to i.
 func compare(a, b complex128) int {
 	return cmp.Or(datum.CompareFloats(real(a), real(b)), datum.CompareFloats(imag(a), imag(b)))
+}
+
+// hash uses the hash of double precision, which agrees with its comparison on NaN and on -0.
+func hash(z complex128) uint64 {
+	return 31*datum.Float8.Hash(datum.FloatValue(real(z))) + datum.Float8.Hash(datum.FloatValue(imag(z)))
 }
 
 func registerArithmetic(db *qopt.Database) error {
