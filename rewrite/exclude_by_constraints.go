@@ -29,18 +29,23 @@ func excludeByConstraints(s *simplifier, q *qt.Query) *qt.Query {
 	})
 }
 
+// excludeArm tests the conditions that were pushed into an arm. Like PostgreSQL it leaves one with a WHERE of its own.
 func (s *simplifier) excludeArm(q *qt.Query) *qt.Query {
-	entry := soleEntry(q)
-	if entry == nil || q.Where == nil || is[*qt.Const](q.Where) {
+	entries := q.RangeTable()
+	if q.Where != nil || len(entries) != 1 || hasJoin(q, func(qt.JoinKind) bool { return true }) {
 		return q
 	}
-	table, ok := entry.Source.(*qt.TableSource)
-	conditions := qt.Conjuncts(q.Where)
-	if !ok || !s.contradictThemselves(conditions) && !s.violatesConstraints(table.Relation, entry.Columns, conditions) {
+	var conditions []qt.Expr
+	mapJoinTree(joinTree(q), func(item qt.FromItem) qt.FromItem {
+		conditions = append(conditions, qt.Conjuncts(conditionOf(item))...)
+		return item
+	})
+	table, ok := entries[0].Source.(*qt.TableSource)
+	if !ok || conditions == nil || !s.contradictThemselves(conditions) && !s.violatesConstraints(table.Relation, entries[0].Columns, conditions) {
 		return q
 	}
 	next := *q
-	next.Where = qt.NewBool(false)
+	next.From, next.Where = []qt.FromItem{entries[0]}, qt.NewBool(false)
 	return &next
 }
 

@@ -11,7 +11,7 @@ import (
 
 // prunePartitions leaves out the partitions in which no row that passes the table's conditions can lie.
 //
-// It uses only constants, since a plan must hold for any value of a parameter or a stable function:
+// It uses only constants, since the query must hold for any value of a stable function. The planner does the rest:
 //
 //	SELECT FROM payment WHERE payment_date > now()
 func prunePartitions(s *simplifier, q *qt.Query) *qt.Query {
@@ -50,7 +50,7 @@ func (s *simplifier) hashesElsewhere(child *catalog.Relation, columns []qt.Colum
 	})
 }
 
-// allowedValues returns the constants that an equality or an IN list limits a key's column to, or nil.
+// allowedValues returns the constants that an equality, an IN list, IS NULL or an OR of those limits a key's column to, or nil.
 func (s *simplifier) allowedValues(condition qt.Expr, column qt.Column, key catalog.Key) []datum.Value {
 	fixes := func(op *catalog.Operator, operand qt.Expr) bool {
 		return key.Class != nil && qt.Equal(qt.StripRelabel(operand), column.Ref()) && s.isEqualityOf(op, key.Class.Family)
@@ -62,6 +62,20 @@ func (s *simplifier) allowedValues(condition qt.Expr, column qt.Column, key cata
 				return []datum.Value{c.Value}
 			}
 		}
+	case *qt.NullTest:
+		if !test.Not && !test.Fields && qt.Equal(test.Arg, column.Ref()) {
+			return []datum.Value{datum.Null()}
+		}
+	case *qt.Or:
+		var all []datum.Value
+		for _, arm := range test.Args {
+			values := s.allowedValues(arm, column, key)
+			if values == nil {
+				return nil
+			}
+			all = append(all, values...)
+		}
+		return all
 	case *qt.ArrayTest:
 		if c, ok := test.Array.(*qt.Const); ok && !test.All && hasElements(c) && fixes(test.Op, test.Scalar) {
 			return c.Value.Array().Elements

@@ -35,7 +35,7 @@ func pushFilters(s *simplifier, q *qt.Query) *qt.Query {
 		if pushed[entry] == nil {
 			return entry
 		}
-		filtered := *mapEntryQueries(entry, func(sub *qt.Query) *qt.Query { return s.filtered(sub, entry.Columns, pushed[entry]) })
+		filtered := *s.filteredEntry(entry, pushed[entry])
 		filtered.Columns = s.withConstantsMarked(entry.Columns, pushed[entry])
 		return &filtered
 	})
@@ -112,6 +112,19 @@ func accepts(q *qt.Query, reads []int) bool {
 	return true
 }
 
+func (s *simplifier) filteredEntry(entry *qt.RangeEntry, conditions []qt.Expr) *qt.RangeEntry {
+	operation, combines := entry.Source.(*qt.SetOpSource)
+	return mapEntryQueries(entry, func(q *qt.Query) *qt.Query {
+		next := s.filtered(q, entry.Columns, conditions)
+		keepsOwnWhere := q.Where != nil && slices.Equal(q.From, next.From)
+		if combines && inspect.IsUnionAll(operation) && len(next.From) == 1 && next.Where != nil && !keepsOwnWhere {
+			// The planner scans an input directly unless it has a WHERE of its own.
+			next.From, next.Where = []qt.FromItem{joinTree(next)}, nil
+		}
+		return next
+	})
+}
+
 // filtered adds conditions on the columns that stand for a query's targets to that query.
 // An input of a UNION ALL that does not accept them is filtered from outside.
 func (s *simplifier) filtered(q *qt.Query, columns []qt.Column, conditions []qt.Expr) *qt.Query {
@@ -125,9 +138,7 @@ func (s *simplifier) filtered(q *qt.Query, columns []qt.Column, conditions []qt.
 	condition := s.substitution(values).ApplyExpr(qt.AndOf(conditions...))
 	if q.SetOp() != nil {
 		entry := soleEntry(q)
-		return replaceEntry(q, entry, mapEntryQueries(entry, func(input *qt.Query) *qt.Query {
-			return s.filtered(input, entry.Columns, qt.Conjuncts(condition))
-		}))
+		return replaceEntry(q, entry, s.filteredEntry(entry, qt.Conjuncts(condition)))
 	}
 	next := *q
 	if q.Grouped {

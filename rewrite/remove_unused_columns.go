@@ -7,8 +7,8 @@ import (
 	qt "github.com/qopt/qopt/querytree"
 )
 
-// removeUnusedColumns makes NULL of each column of a subquery that nothing reads, drops such a column
-// of a UNION ALL, and strips an EXISTS to its FROM and WHERE.
+// removeUnusedColumns makes NULL of each column of a subquery or a UNION ALL that nothing reads,
+// and strips an EXISTS to its FROM and WHERE.
 //
 // It keeps a column that decides which rows there are, or whose computation has an effect:
 //
@@ -26,15 +26,10 @@ func removeUnusedColumns(s *simplifier, q *qt.Query) *qt.Query {
 		return uses[column.ID] == 0
 	}
 	return mapOwnEntries(q, func(entry *qt.RangeEntry) *qt.RangeEntry {
-		switch source := entry.Source.(type) {
-		case *qt.SubquerySource:
-			return mapEntryQueries(entry, func(sub *qt.Query) *qt.Query { return withNullColumns(sub, entry.Columns, unused) })
-		case *qt.SetOpSource:
-			if inspect.IsUnionAll(source) {
-				return withoutColumns(entry, source, unused)
-			}
+		if operation, combines := entry.Source.(*qt.SetOpSource); combines && !inspect.IsUnionAll(operation) {
+			return entry
 		}
-		return entry
+		return mapEntryQueries(entry, func(sub *qt.Query) *qt.Query { return withNullColumns(sub, entry.Columns, unused) })
 	})
 }
 
@@ -66,35 +61,4 @@ func withNullColumns(q *qt.Query, columns []qt.Column, unused func(qt.Column) bo
 		next.Targets[i].Expr = &qt.Const{ValueType: column.Type, Modifier: column.Modifier}
 	}
 	return next
-}
-
-func withoutColumns(entry *qt.RangeEntry, union *qt.SetOpSource, unused func(qt.Column) bool) *qt.RangeEntry {
-	var dropped []int
-	for i, column := range entry.Columns {
-		if unused(column) && !slices.ContainsFunc(union.Inputs, func(input *qt.Query) bool { return !isDispensable(input, i) }) {
-			dropped = append(dropped, i)
-		}
-	}
-	if dropped == nil {
-		return entry
-	}
-	narrower := mapEntryQueries(entry, func(input *qt.Query) *qt.Query {
-		next := *input
-		next.HadAggregates = input.HadAggregates || anyTarget(input, qt.HasAggregate)
-		next.Targets = withoutIndexes(input.Targets, dropped)
-		return &next
-	})
-	narrower.Columns = withoutIndexes(entry.Columns, dropped)
-	return narrower
-}
-
-// withoutIndexes copies items, leaving out those at the sorted indexes.
-func withoutIndexes[T any](items []T, indexes []int) []T {
-	kept := make([]T, 0, len(items)-len(indexes))
-	for i, item := range items {
-		if _, found := slices.BinarySearch(indexes, i); !found {
-			kept = append(kept, item)
-		}
-	}
-	return kept
 }

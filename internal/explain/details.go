@@ -201,9 +201,9 @@ func (d *detailer) upper() {
 		d.sort(op)
 	case *plan.MergeAppend:
 		d.list("Sort Key", d.sortKeys(op.Keys))
-		d.n.properties.add("Subplans Removed", 0)
+		d.removedInputs(op.Removed)
 	case *plan.Append:
-		d.n.properties.add("Subplans Removed", 0)
+		d.removedInputs(op.Removed)
 	case *plan.Aggregate:
 		d.aggregate(op)
 		return
@@ -285,5 +285,12 @@ func (d *detailer) memoize(op *plan.Memoize) {
 		d.line("Hits: %d  Misses: %d  Evictions: 0  Overflows: 0  Memory Usage: %dkB", work.CacheHits, work.CacheMisses, d.kilobytes())
 		d.n.properties = append(d.n.properties, member{"Cache Hits", work.CacheHits}, member{"Cache Misses", work.CacheMisses},
 			member{"Cache Evictions", 0}, member{"Cache Overflows", 0}, member{"Peak Memory Usage", d.kilobytes()})
+	}
+}
+
+func (d *detailer) removedInputs(count int) {
+	d.n.properties.add("Subplans Removed", count)
+	if count > 0 {
+		d.line("Subplans Removed: %d", count)
 	}
 }

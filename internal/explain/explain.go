@@ -164,8 +164,10 @@ func isTransparent(n *plan.Node) bool {
 	switch op := n.Op.(type) {
 	case *plan.SubqueryScan:
 		return op.Trivial
-	case *plan.Append, *plan.MergeAppend:
-		return len(n.Inputs) == 1 && len(n.Filter) == 0
+	case *plan.Append:
+		return len(n.Inputs) == 1 && op.Removed == 0 && len(n.Filter) == 0
+	case *plan.MergeAppend:
+		return len(n.Inputs) == 1 && op.Removed == 0 && len(n.Filter) == 0
 	}
 	return false
 }

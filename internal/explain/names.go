@@ -145,7 +145,7 @@ func (d *describer) combined(s *scope, columns []querytree.Column, parent string
 	switch {
 	case i < 0:
 		return name{}, false
-	case len(s.node.Inputs) == 0 || parent != "" && columns[i].Name != "" && len(s.node.Inputs) > 1:
+	case len(s.node.Inputs) == 0 || parent != "" && columns[i].Name != "" && !isTransparent(s.node):
 		return columnName(parent, columns[i].Name, qualified && parent != ""), true
 	}
 	first := d.value(s.input(0), s.node.Inputs[0].Output[i].Value, qualified)

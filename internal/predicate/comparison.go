@@ -98,7 +98,7 @@ func (p *proof) compare(a, b comparison) (order int, known bool) {
 	}
 	for i, test := range []catalog.Comparison{catalog.Less, catalog.Equal, catalog.Greater} {
 		op := p.Catalog.Operator(a.family.Operator(test, a.rightType, b.rightType))
-		if op != nil && op.Function.Volatility == catalog.Immutable && p.holds(op, x, y) {
+		if op != nil && (op.Function.Volatility == catalog.Immutable || p.Stable && op.Function.Volatility == catalog.Stable) && p.holds(op, x, y) {
 			return i - 1, true
 		}
 	}

@@ -18,6 +18,8 @@ type Prover struct {
 	Catalog *catalog.Catalog
 	// Evaluate compares two constants of different types, or of a user's. It may be nil.
 	Evaluate func(qt.Expr) (datum.Value, error)
+	// Stable allows comparisons that depend on the session, as of a date with a timestamptz. The proof then holds for one statement.
+	Stable bool
 }
 
 // Implies reports whether claim is true of every row of which all premises are true,

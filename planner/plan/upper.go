@@ -83,14 +83,17 @@ type Append struct {
 	Columns []querytree.Column
 	// Parent is the alias of the table whose children the inputs scan, or "".
 	Parent string
+	// Removed counts the partitions that were costed, but that the values of stable functions rule out.
+	Removed int
 }
 
 // MergeAppend merges inputs that are each sorted by Keys, which refer to Columns.
 type MergeAppend struct {
 	Columns []querytree.Column
 	Keys    []SortKey
-	// Parent is as for Append.
-	Parent string
+	// Parent and Removed are as for Append.
+	Parent  string
+	Removed int
 }
 
 // SetOp computes INTERSECT or EXCEPT over one input, in which Flag is 0 for the left operand's rows

@@ -209,11 +209,13 @@ func (inputs appendOf) Build(p *Path) *plan.Node {
 	if s.table != nil {
 		parent = s.entry.Alias
 	}
-	node := p.Node(&plan.Append{Columns: columns, Parent: parent})
+	kept := l.withoutRefutedPartitions(s, inputs)
+	removed := len(inputs) - len(kept)
+	node := p.Node(&plan.Append{Columns: columns, Parent: parent, Removed: removed})
 	if p.step == mergeAppendStep {
-		node.Op = &plan.MergeAppend{Columns: columns, Keys: keys, Parent: parent}
+		node.Op = &plan.MergeAppend{Columns: columns, Keys: keys, Parent: parent, Removed: removed}
 	}
-	for _, input := range inputs {
+	for _, input := range kept {
 		child := l.buildChild(input, layout.Output)
 		if !input.Order.Satisfies(p.Order) {
 			child = l.sorted(child, childKeys(keys, layout.Output, child.Output), l.appendLimit())

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/qopt/qopt/catalog"
-	"github.com/qopt/qopt/internal/rowlock"
+	"github.com/qopt/qopt/internal/inspect"
 	"github.com/qopt/qopt/planner/internal/cost"
 	"github.com/qopt/qopt/querytree"
 )
@@ -107,25 +107,51 @@ func (s *source) projectedTable() *querytree.RangeEntry {
 	return entry
 }
 
-// expandInput scans an input of a UNION ALL directly if it is simple enough, so that joins can use its indexes.
+// expandInput scans the one entry of an input of a UNION ALL directly, so that joins can use its indexes and its order.
+// Like PostgreSQL it does not if the input has a WHERE of its own. Conditions from outside stand in lists around the entry.
 func (l *Level) expandInput(parent *source, input *querytree.Query, number int) {
-	adopt := func(child *source, inner map[querytree.ColumnID]querytree.Expr) {
-		values := make(map[querytree.ColumnID]querytree.Expr, len(parent.entry.Columns))
-		for i, c := range parent.entry.Columns {
-			values[c.ID] = querytree.Substitute(input.Targets[i].Expr, inner)
+	entry, conditions, single := filteredEntry(input.From)
+	if conditions = querytree.AndOf(conditions, input.Where); single && parent.lateral.IsEmpty() && isPlainSelect(input) && isMovable(conditions) {
+		adopt := func(child *source, inner map[querytree.ColumnID]querytree.Expr) {
+			values := make(map[querytree.ColumnID]querytree.Expr, len(parent.entry.Columns))
+			for i, c := range parent.entry.Columns {
+				values[c.ID] = querytree.Substitute(input.Targets[i].Expr, inner)
+			}
+			l.adoptChild(parent, child, values, querytree.Substitute(conditions, inner))
 		}
-		l.adoptChild(parent, child, values, querytree.Substitute(input.Where, inner))
-	}
-	if parent.lateral.IsEmpty() && isPlainSelect(input) {
-		if len(input.From) == 0 {
-			adopt(l.newSource(&querytree.RangeEntry{}, nil, parent.set), nil)
-			return
-		}
-		if entry, ok := input.From[0].(*querytree.RangeEntry); ok && isTable(entry) {
+		switch {
+		case entry.Source != nil && input.Where != nil && parent.projectedTable() == nil, isUnionAll(entry):
+		case isTable(entry):
 			l.eachTable(entry, parent, adopt)
 			return
+		default:
+			adopt(l.newSource(entry, nil, parent.set), nil)
+			return
 		}
 	}
+	l.expandAsSubquery(parent, input, number)
+}
+
+// filteredEntry returns the entry of a join tree that joins nothing, and the conditions around it.
+// For an empty tree that is an entry without a source.
+func filteredEntry(from []querytree.FromItem) (entry *querytree.RangeEntry, conditions querytree.Expr, single bool) {
+	if len(from) != 1 {
+		return &querytree.RangeEntry{}, nil, len(from) == 0
+	}
+	if list, ok := from[0].(*querytree.FromList); ok {
+		entry, conditions, single = filteredEntry(list.Items)
+		return entry, querytree.AndOf(conditions, list.Where), single
+	}
+	entry, single = from[0].(*querytree.RangeEntry)
+	return entry, nil, single
+}
+
+func isUnionAll(entry *querytree.RangeEntry) bool {
+	operation, ok := entry.Source.(*querytree.SetOpSource)
+	return ok && inspect.IsUnionAll(operation)
+}
+
+func (l *Level) expandAsSubquery(parent *source, input *querytree.Query, number int) {
 	entry := &querytree.RangeEntry{Alias: fmt.Sprintf("*SELECT* %d", number), Source: &querytree.SubquerySource{Query: input}}
 	values := make(map[querytree.ColumnID]querytree.Expr, len(parent.entry.Columns))
 	for i, c := range parent.entry.Columns {
@@ -140,18 +166,12 @@ func isTable(entry *querytree.RangeEntry) bool {
 	return ok
 }
 
-// isPlainSelect reports whether a query only filters and projects at most one item, by expressions that may be
-// copied and moved.
+// isPlainSelect reports whether a query only joins, filters and projects, by expressions that may be copied and moved.
 func isPlainSelect(q *querytree.Query) bool {
-	if len(q.From) > 1 || len(q.With) > 0 || q.Grouped || len(q.Windows) > 0 || len(q.Distinct) > 0 || len(q.OrderBy) > 0 ||
-		q.Limit != nil || q.Offset != nil || q.Modify != nil || rowlock.Locks(q) {
-		return false
-	}
-	movable := func(e querytree.Expr) bool {
-		return !querytree.HasSubLink(e) && !querytree.ReturnsSet(e) && !isVolatile(e)
-	}
-	return (q.Where == nil || movable(q.Where)) && all(q.Targets, func(t querytree.Target) bool { return movable(t.Expr) })
+	return inspect.IsSimpleSelect(q) && isMovable(q.Where) && all(q.Targets, func(t querytree.Target) bool { return isMovable(t.Expr) })
 }
+
+func isMovable(e querytree.Expr) bool { return e == nil || !querytree.HasSubLink(e) && !isVolatile(e) }
 
 // eachTable makes a source for each table that holds rows of an entry, with the values of the entry's columns.
 func (l *Level) eachTable(entry *querytree.RangeEntry, parent *source, visit func(*source, map[querytree.ColumnID]querytree.Expr)) {

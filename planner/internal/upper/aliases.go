@@ -58,9 +58,9 @@ func makeAliasesUnique(roots []*plan.Node) {
 func (c *aliasCollector) collect(n *plan.Node, level int, child bool) {
 	switch op := n.Op.(type) {
 	case *plan.Append:
-		child = c.addParent(&op.Parent, op.Columns, n, level) || child
+		child = c.addParent(&op.Parent, op.Columns, len(n.Inputs)+op.Removed, level) || child
 	case *plan.MergeAppend:
-		child = c.addParent(&op.Parent, op.Columns, n, level) || child
+		child = c.addParent(&op.Parent, op.Columns, len(n.Inputs)+op.Removed, level) || child
 	case *plan.Modify:
 		c.aliases = append(c.aliases, alias{name: &op.Alias, level: level, rank: -1})
 		c.changed = op
@@ -85,8 +85,8 @@ func (c *aliasCollector) collect(n *plan.Node, level int, child bool) {
 }
 
 // addParent reports whether an Append has a name apart from its inputs'. With one input, that takes the name.
-func (c *aliasCollector) addParent(name *string, columns []querytree.Column, n *plan.Node, level int) bool {
-	if *name == "" || len(n.Inputs) < 2 {
+func (c *aliasCollector) addParent(name *string, columns []querytree.Column, inputs, level int) bool {
+	if *name == "" || inputs < 2 {
 		return false
 	}
 	c.add(name, columns, 0, level)
