@@ -206,6 +206,57 @@ func TestGEQOIsRepeatableWhateverItsCache(t *testing.T) {
 	}
 }
 
+func TestGEQOAsPostgreSQLHasItEndsWithItsFittestPlan(t *testing.T) {
+	db, random := graphDatabase(t), rand.New(rand.NewPCG(8, 8))
+	report := traced(t, db, shaped("tree", 15, random).sql(random), "qopt.geqo_fitness=exact", "qopt.geqo_polish=off").Genetic[0]
+	if last := report.Generations[len(report.Generations)-1]; report.Winner.Cost() != last.Best {
+		t.Errorf("the winner costs %v, and the fittest tour %v", report.Winner.Cost(), last.Best)
+	}
+}
+
+func TestSketchesLeadToPlansAsGoodAsExactFitnessAndPolishToBetterOnes(t *testing.T) {
+	db, random := graphDatabase(t), rand.New(rand.NewPCG(9, 9))
+	for _, methods := range []string{"enable_hashjoin=on", "enable_hashjoin=off"} {
+		const queries = 8
+		sketching, polishing := 1.0, 1.0
+		for range queries {
+			sql := shaped("tree", 14, random).sql(random)
+			cost := func(settings ...string) float64 {
+				return traced(t, db, sql, append(settings, methods)...).Searches[0].Winner.Cost()
+			}
+			exact, sketched, polished := cost("qopt.geqo_fitness=exact", "qopt.geqo_polish=off"), cost("qopt.geqo_polish=off"), cost()
+			if polished > sketched {
+				t.Errorf("polishing raised the cost from %v to %v for %s", sketched, polished, sql)
+			}
+			sketching, polishing = sketching*math.Pow(sketched/exact, 1.0/queries), polishing*math.Pow(polished/sketched, 1.0/queries)
+		}
+		if sketching > 1.1 || polishing >= 1 {
+			t.Errorf("%s: sketches change the cost by a factor of %.3f, and polishing by %.3f", methods, sketching, polishing)
+		}
+	}
+}
+
+// Each of twenty joins keeps a thousandth of the rows, and each of twenty others multiplies them by thirty. With the
+// first twenty done first, the estimate stops at one row and then grows to 30^20.
+func TestAdaptiveAllowsForEstimatesThatStopAtOneRow(t *testing.T) {
+	var hub, from, where []string
+	for i := range 40 {
+		hub = append(hub, fmt.Sprintf("g %% %d AS c%d", []int{1000, 100}[i%2], i))
+		from = append(from, fmt.Sprintf("%s r%d", []string{"one", "many"}[i%2], i))
+		where = append(where, fmt.Sprintf("hub.c%d = r%[1]d.k", i))
+	}
+	db := qopt.New()
+	script := "CREATE TABLE hub AS SELECT " + strings.Join(hub, ", ") + ` FROM generate_series(1, 1000) g;
+		CREATE TABLE one AS SELECT 1 AS k; CREATE TABLE many AS SELECT g % 100 AS k FROM generate_series(1, 3000) g`
+	if err := db.LoadScript(t.Context(), strings.NewReader(script), "hub", qopt.LoadOptions{}); err != nil {
+		t.Fatal(err)
+	}
+	sql := "SELECT count(*) FROM hub, " + strings.Join(from, ", ") + " WHERE " + strings.Join(where, " AND ")
+	if winner := traced(t, db, sql, "qopt.enumerator=adaptive").Searches[0].Winner; winner.Cost() > 1e4 {
+		t.Errorf("the plan costs %g for %g rows", winner.Cost(), winner.Rows())
+	}
+}
+
 func TestSearchPastItsBudgetFallsBackAndSaysSo(t *testing.T) {
 	db, random := graphDatabase(t), rand.New(rand.NewPCG(4, 4))
 	sql := shaped("clique", 9, random).sql(random)

@@ -50,6 +50,9 @@ type Program struct {
 // Prepare compiles a plan.
 func Prepare(statement *plan.Statement, options Options) (_ *Program, err error) {
 	defer flow.Recover(&err)
+	if options.Env == nil || options.Env.Catalog == nil {
+		return nil, sqlerr.New(sqlerr.InvalidParameterValue, "execution needs a catalog in Options.Env")
+	}
 	p := &Program{partial: options.Partial}
 	run := &flow.Run{Statement: statement, Workers: options.Workers, MemoryLimit: options.MemoryLimit, Timing: options.Timing, Build: p.build}
 	if run.Workers <= 0 {

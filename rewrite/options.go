@@ -14,10 +14,10 @@ type Options struct {
 	// Validate checks the tree after every step, and names the step that broke it.
 	Validate bool
 
-	// Evaluate computes an expression that reads no column. Without it no call is folded.
+	// Evaluate computes an expression that reads no column, as executor.Evaluate does. Without it no call is folded.
 	Evaluate func(querytree.Expr) (datum.Value, error)
-	// FunctionBody analyzes the body of a function in SQL for a call's types, as analyze.FunctionBody
-	// does. Without it no function is inlined.
+	// FunctionBody analyzes the body of a function in SQL for a call's types. Its arguments become
+	// Params. Without it no function is inlined.
 	FunctionBody func(call *querytree.Call) ([]*querytree.Query, error)
 	// SimplifyCall asks the support function of call.Func for an equivalent expression, or nil.
 	SimplifyCall func(call *querytree.Call) (querytree.Expr, error)
