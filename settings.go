@@ -3,6 +3,7 @@ package qopt
 import (
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/internal/settings"
+	"github.com/qopt/qopt/sqlerr"
 )
 
 // Set changes a setting, as SQL's SET does.
@@ -28,6 +29,10 @@ func (s *Session) SettingChoices(name string) []string {
 }
 
 func (s *Session) set(name, value string, local bool) error {
+	// A dump changes roles only to give its objects their owners.
+	if settings.ChangesRole(name, value) && s.restoring == nil {
+		return sqlerr.Unsupported("acting as another role").WithHint("Every session is the superuser postgres.")
+	}
 	changed := s.settings
 	if err := changed.Set(name, value); err != nil {
 		return err

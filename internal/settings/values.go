@@ -130,6 +130,12 @@ func IsList(name string) bool {
 	return err == nil && d.list
 }
 
+// ChangesRole reports whether a value would make the session another user's.
+func ChangesRole(name, value string) bool {
+	name = strings.ToLower(name)
+	return (name == "role" || name == "session_authorization") && value != "postgres" && value != inert[name]
+}
+
 // Choices returns the values of a setting that takes one of a few, or nil.
 func Choices(name string) []string {
 	d, _ := find(name) // an unknown setting has none
