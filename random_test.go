@@ -113,8 +113,33 @@ func (r *randomTrial) compare(script []string, ordered bool) bool {
 		r.Errorf("\n%s;\n%.1500s", strings.Join(slices.Concat(settings, script), "; "), difference)
 		break
 	}
+	// The printed form of SEARCH BREADTH FIRST reads a field of an anonymous record, which PostgreSQL cannot.
+	if len(script) == 1 && !strings.Contains(script[0], "BREADTH") {
+		r.comparePrinted(script[0], ordered, want)
+	}
 	return true
 }
+
+// comparePrinted has PostgreSQL run a query as qopt prints it after its rewrites.
+func (r *randomTrial) comparePrinted(sql string, ordered bool, want string) {
+	trace, err := newSession(r.T, r.db).Trace(r.Context(), qopt.Statement{Text: sql}, qopt.TraceOptions{Until: qopt.Simplified})
+	if err != nil {
+		return // compare has reported it
+	}
+	for _, render := range []func() ([]string, error){trace.RewrittenSQL, trace.SimplifiedSQL} {
+		printed, err := render()
+		if err != nil {
+			r.Errorf("\n%s;\ncannot be printed: %v", sql, err)
+			continue
+		}
+		if got, _ := printAnswers(printed, ordered, r.server.Answer); got != want && !noAnswer.MatchString(got) {
+			r.Errorf("\n%s;\nprints as %s\n%.1500s", sql, printed[0], udiff.Unified("as written", "as printed", want, got))
+			return
+		}
+	}
+}
+
+var noAnswer = regexp.MustCompile("^ERROR (57014|0A000: FULL JOIN)")
 
 func (r *randomTrial) answers(settings, script []string, ordered bool) string {
 	session := newSession(r.T, r.db)

@@ -18,6 +18,13 @@ func (g *Generator) aggregate(own scope, k kind) string {
 	return g.plainAggregate(own, k, "")
 }
 
+func (g *Generator) aggregates(own scope, kinds []kind) (calls scope) {
+	for _, k := range kinds {
+		calls = append(calls, value{g.anchoredAggregate(own, k), k})
+	}
+	return calls
+}
+
 // anchoredAggregate reads a column for certain, so that it stays its own level's even inside a subquery.
 func (g *Generator) anchoredAggregate(own scope, k kind) string {
 	for range 10 {

@@ -100,7 +100,7 @@ func (g *Generator) leaf(outer, before scope) (string, scope) {
 		return fmt.Sprintf("%s(VALUES %s) %s (%s)", lateral, rows, alias, listOf(result.columns)), result.as(alias)
 	case g.chance(9):
 		call := g.fill(pick(g, "generate_series(1, $i % 4) WITH ORDINALITY", "unnest($a) WITH ORDINALITY", "related($i::int)",
-			"unnest($a, $a)", "ROWS FROM (generate_series(0, $i % 3), twice($i::int))", "or_zero($i::int) WITH ORDINALITY"), outer, integer, 0)
+			"below($i::int)", "unnest($a, $a)", "ROWS FROM (generate_series(0, $i % 3), twice($i::int))", "or_zero($i::int) WITH ORDINALITY"), outer, integer, 0)
 		return fmt.Sprintf("%s %s (c1, c2)", call, alias), resultOf(alias, []kind{integer, integer}).as(alias)
 	case g.chance(4):
 		return fmt.Sprintf("%s(SELECT %s) %s (%s)", lateral, listOf(g.values(outer, kinds)), alias, listOf(result.columns)), result.as(alias)

@@ -142,14 +142,15 @@ func (g *Generator) grouping(outer, own scope, kinds []kind) (string, scope) {
 	}
 	grouped := slices.Clone(keys)
 	var clauses string
+	if computed := g.column(own, integer); g.chance(10) && strings.Contains(computed, ".") {
+		return " GROUP BY " + computed + " % 3", g.aggregates(own, kinds)
+	}
 	if len(keys) > 0 {
 		form := pick(g, "%s", "%s", "%s", "%s", "ROLLUP (%s)", "CUBE (%s)", "GROUPING SETS (%s, ())", keys[0].sql+", ROLLUP (%s)",
 			"GROUPING SETS ((%s), "+keys[0].sql+", (), ())", "DISTINCT ROLLUP (%s), CUBE ("+keys[0].sql+")", "GROUPING SETS (ROLLUP (%s), "+keys[0].sql+")")
 		clauses = " GROUP BY " + fmt.Sprintf(form, listOf(keys))
 	}
-	for _, k := range kinds {
-		grouped = append(grouped, value{g.anchoredAggregate(own, k), k})
-	}
+	grouped = append(grouped, g.aggregates(own, kinds)...)
 	if len(keys) > 0 && g.chance(15) {
 		grouped = append(grouped, value{"grouping(" + listOf(keys) + ")", integer})
 	}

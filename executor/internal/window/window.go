@@ -117,7 +117,7 @@ func (w *window) compute(store *flow.Store) error {
 		}
 	}
 	w.computed, w.obstacle = store.Len, nil
-	p, starts := &w.partition, append(w.chunks.Starts, int32(store.Len))
+	p, starts := &w.partition, slices.Concat(w.chunks.Starts, []int32{int32(store.Len)})
 	for i := 0; i+1 < len(starts) && w.obstacle == nil; i++ {
 		p.reset(store.Columns, int(starts[i]), int(starts[i+1]), w.chunks.Open && i+2 == len(starts))
 		if w.framed {
