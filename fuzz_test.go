@@ -204,7 +204,7 @@ func FuzzTypeInput(f *testing.F) {
 	db := databaseWith(f, "CREATE TYPE pair AS (a text, b int[])")
 	seeds := [][2]string{
 		{"bool", " yes"}, {"bigint", "-9223372036854775808"}, {"real", "-1.5e-38"}, {"float8", "Infinity"}, {"numeric", "1.50e+30"},
-		{"numeric(5,2)", "NaN"}, {"char(3)", "é  "}, {"bytea", `a\001\\`}, {"uuid", "{A0EEBC99-9C0B-4EF8-BB6D-6BB9BD380A11}"},
+		{"numeric(5,2)", "NaN"}, {"char(3)", "é  "}, {"text", "a\r\r\nb"}, {"bytea", `a\001\\`}, {"uuid", "{A0EEBC99-9C0B-4EF8-BB6D-6BB9BD380A11}"},
 		{"date", "January 8, 99 BC"}, {"time", "04:05:06.789 PM"}, {"timestamp", "1999-01-08T04:05:06"},
 		{"timestamptz", "J2451187 04:05 America/New_York"}, {"interval", "@ 1 year 2.5 mons -3 04:05:06 ago"}, {"interval", "P1Y2M3DT4H5M6S"},
 		{"text[]", `[0:1][1:1]={{"a\"b"},{NULL}}`}, {"pair", `("a ""b""","{1}")`},

@@ -42,8 +42,12 @@ type ScriptOptions struct {
 // Statements reads a script one statement at a time, as psql would. The script may be gzipped.
 // The loop may go on after an error. A COPY FROM STDIN must be run before the next turn, which passes over its data.
 func Statements(in io.Reader, options ScriptOptions) iter.Seq2[Statement, error] {
+	return statements(in, options.Name, script.Options{Encoding: options.Encoding, Echo: options.Echo})
+}
+
+func statements(in io.Reader, name string, options script.Options) iter.Seq2[Statement, error] {
 	return func(yield func(Statement, error) bool) {
-		reader, err := script.NewReader(in, options.Name, script.Options{Encoding: options.Encoding, Echo: options.Echo})
+		reader, err := script.NewReader(in, name, options)
 		if err != nil {
 			yield(Statement{}, err)
 			return

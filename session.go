@@ -11,6 +11,7 @@ import (
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/internal/cardinality"
 	"github.com/qopt/qopt/internal/ddl"
+	"github.com/qopt/qopt/internal/script"
 	"github.com/qopt/qopt/internal/settings"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -88,7 +89,7 @@ func (s *Session) InTransaction() bool { return s.transaction != nil }
 // Exec runs the statements of a script up to the first error, and returns the last one's result.
 func (s *Session) Exec(ctx context.Context, sql string) (*Result, error) {
 	result := new(Result)
-	for statement, err := range Statements(strings.NewReader(sql), ScriptOptions{}) {
+	for statement, err := range statements(strings.NewReader(sql), "", script.Options{Verbatim: true}) {
 		if err != nil {
 			return nil, err
 		}

@@ -13,6 +13,8 @@ import (
 type Options struct {
 	// Encoding overrides what the files declare.
 	Encoding string
+	// Verbatim says that the script is no file, so that a carriage return in a string is data.
+	Verbatim bool
 	// Echo receives the text of \echo.
 	Echo func(string)
 }
@@ -39,6 +41,9 @@ func NewReader(in io.Reader, name string, options Options) (*Reader, error) {
 
 func (r *Reader) push(in io.Reader, name string, closer io.Closer) error {
 	lines, err := textfile.NewReader(in, name, r.options.Encoding)
+	if r.options.Verbatim && len(r.files) == 0 {
+		lines.KeepReturns()
+	}
 	if err == nil {
 		r.files = append(r.files, &source{splitter{lines: lines, variables: r.variables}, closer})
 	}

@@ -21,11 +21,11 @@ type Reader struct {
 	in      *bufio.Reader
 	decoder *encoding.Decoder
 	// fixed is set once the user or a byte-order mark has settled the encoding.
-	fixed       bool
-	started     bool
-	failed      bool
-	lineEnd     byte
-	dropReturns bool
+	fixed                     bool
+	started                   bool
+	failed                    bool
+	lineEnd                   byte
+	dropReturns, keepsReturns bool
 	// end is what ended the latest line.
 	end    string
 	number int
@@ -42,6 +42,9 @@ func NewReader(source io.Reader, name, encodingName string) (*Reader, error) {
 	r.decoder, err = findDecoder(encodingName)
 	return r, err
 }
+
+// KeepReturns makes only a line feed end a line. It must come before the first line is read.
+func (r *Reader) KeepReturns() { r.keepsReturns = true }
 
 // Name returns the file's name.
 func (r *Reader) Name() string { return string(r.Path) }
@@ -71,7 +74,7 @@ func (r *Reader) Line() ([]byte, error) {
 		return nil, err
 	}
 	r.number++
-	if r.number == 1 && len(line) > bufferSize {
+	if r.number == 1 && len(line) > bufferSize && !r.keepsReturns {
 		r.dropReturns = bytes.HasSuffix(line, []byte("\r"))
 	}
 	if r.dropReturns && bytes.HasSuffix(line, []byte("\r")) {
