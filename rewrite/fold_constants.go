@@ -16,7 +16,12 @@ import (
 //
 //	SELECT CASE WHEN false THEN 1 / 0 END
 func foldConstants(s *simplifier, q *qt.Query) *qt.Query {
-	return mapConditions(s.mapExprs(q, s.newFolder().fold), func(condition qt.Expr) qt.Expr {
+	folded := s.mapExprs(q, s.newFolder().fold)
+	if folded != q && q.Grouped && hasAggregates(q) && !hasAggregates(folded) {
+		marked := *folded
+		marked.HadAggregates, folded = true, &marked
+	}
+	return mapConditions(folded, func(condition qt.Expr) qt.Expr {
 		if isConstant(condition, true) {
 			return nil
 		}
@@ -106,6 +111,9 @@ func (f *folder) reduce(e qt.Expr) qt.Expr {
 	case *qt.DistinctTest:
 		return f.evaluateIf(e, allConstant(e.Left, e.Right))
 	case *qt.NullIf:
+		if isNullConstant(e.Left) || isNullConstant(e.Right) {
+			return e.Left
+		}
 		return f.evaluateIf(e, allConstant(e.Left, e.Right))
 	case *qt.ArrayTest:
 		return f.evaluateIf(e, allConstant(e.Scalar, e.Array))

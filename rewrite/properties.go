@@ -15,6 +15,10 @@ func anyTarget(q *qt.Query, test func(qt.Expr) bool) bool {
 	return slices.ContainsFunc(q.Targets, func(t qt.Target) bool { return test(t.Expr) })
 }
 
+func hasAggregates(q *qt.Query) bool {
+	return anyTarget(q, qt.HasAggregate) || qt.HasAggregate(q.Having)
+}
+
 func returnsSets(q *qt.Query) bool { return anyTarget(q, qt.ReturnsSet) }
 
 // mayLeak reports whether evaluating e could reveal a column's value, by an error or a side effect.

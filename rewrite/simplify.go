@@ -35,6 +35,16 @@ func Simplify(ctx context.Context, q *qt.Query, options Options) (*qt.Query, err
 			table = append(table, pass{name: rule.Name, run: rule.run})
 		}
 	}
+	if err := s.runRounds(ctx, table); err != nil || len(s.Disabled) == 0 || !hasKeylessFullJoin(s.statement) {
+		return s.statement, err
+	}
+	// No plan exists unless the rules reduce such a join, so they all run after all.
+	s.Disabled = nil
+	err := s.runRounds(ctx, table)
+	return s.statement, err
+}
+
+func (s *simplifier) runRounds(ctx context.Context, table []pass) error {
 	// A rule is not run again on a statement that it declined.
 	declined := make([]*qt.Query, len(table))
 	for round := range maxRounds {
@@ -46,14 +56,14 @@ func Simplify(ctx context.Context, q *qt.Query, options Options) (*qt.Query, err
 			}
 			declined[i] = s.statement
 			if err := s.apply(ctx, p); err != nil {
-				return nil, err
+				return err
 			}
 		}
 		if s.statement == start {
 			break
 		}
 	}
-	return s.statement, nil
+	return nil
 }
 
 func (s *simplifier) apply(ctx context.Context, p *pass) error {

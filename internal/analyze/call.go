@@ -2,6 +2,7 @@ package analyze
 
 import (
 	"slices"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
@@ -122,6 +123,8 @@ func (l *level) buildCall(node *pg.FuncCall, site *callSite, c *candidate) qt.Ex
 	case f.Window != 0:
 	case decoration(node) != "":
 		fail(site.at, sqlerr.WrongObjectType, "%s specified, but %s is not an aggregate function", decoration(node), site.name)
+	case node.Over != nil && strings.HasPrefix(f.Language, "window "):
+		refuse(site.at, "calling the user-defined window function %s", site.name)
 	case node.Over != nil:
 		fail(site.at, sqlerr.WrongObjectType, "OVER specified, but %s is not a window function nor an aggregate function", site.name)
 	}

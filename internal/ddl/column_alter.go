@@ -77,6 +77,12 @@ func (c *command) addColumn(table *catalog.Relation, definition *pg.ColumnDef, r
 	if err := c.supplyValues(table, []*columnPlan{column}); err != nil {
 		return err
 	}
+	if table = c.current(table); column.serial || column.source != nil && !column.source.RawExpr.GetAConst().GetIsnull() {
+		// The table's rows that are stored in other tables would not get the value.
+		if err := c.requireUnstored(table.RowType); err != nil {
+			return err
+		}
+	}
 	if err := c.spreadColumn(c.current(table)); err != nil {
 		return err
 	}

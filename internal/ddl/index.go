@@ -279,7 +279,9 @@ func (c *command) rebuildIndexes(table *catalog.Relation) error {
 func (c *command) reindex(stmt *pg.ReindexStmt) (err error) {
 	switch stmt.Kind {
 	case pg.ReindexObjectType_REINDEX_OBJECT_INDEX:
-		_, _, err = c.findIndex(relationName(stmt.Relation))
+		if _, _, err = c.findIndex(relationName(stmt.Relation)); hasCode(err, sqlerr.UndefinedObject) {
+			_, err = c.findRelation(stmt.Relation)
+		}
 	case pg.ReindexObjectType_REINDEX_OBJECT_TABLE:
 		_, err = c.findRelation(stmt.Relation, storedKinds...)
 	}

@@ -142,8 +142,11 @@ func (c *command) verifyBound(partition *catalog.Relation, complaint string) err
 	})
 }
 
-func (c *command) detachPartition(parent *catalog.Relation, name *pg.RangeVar) error {
-	table, err := c.findRelation(name, tableKinds...)
+func (c *command) detachPartition(parent *catalog.Relation, action *pg.PartitionCmd) error {
+	table, err := c.findRelation(action.Name, tableKinds...)
+	if err == nil && action.Concurrent {
+		err = c.checkConcurrentDetach(parent)
+	}
 	if err != nil {
 		return err
 	}
@@ -155,6 +158,16 @@ func (c *command) detachPartition(parent *catalog.Relation, name *pg.RangeVar) e
 	}
 	c.detach(parent, table)
 	return c.eachKeyTo(parent, c.verifyForeignKey)
+}
+
+func (c *command) checkConcurrentDetach(parent *catalog.Relation) error {
+	if err := c.outsideTransaction("ALTER TABLE ... DETACH CONCURRENTLY"); err != nil {
+		return err
+	}
+	if slices.ContainsFunc(c.relations(parent.Children), func(r *catalog.Relation) bool { return r.Bound != nil && r.Bound.Default }) {
+		return sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "cannot detach partitions concurrently when a default partition exists")
+	}
+	return nil
 }
 
 // detach takes a child or a partition from its parent.

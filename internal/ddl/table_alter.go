@@ -137,7 +137,7 @@ func (c *command) alterParts(table *catalog.Relation, action *pg.AlterTableCmd, 
 	case pg.AlterTableType_AT_AttachPartition:
 		return c.attachPartition(table, action.Def.GetPartitionCmd())
 	case pg.AlterTableType_AT_DetachPartition:
-		return c.detachPartition(table, action.Def.GetPartitionCmd().Name)
+		return c.detachPartition(table, action.Def.GetPartitionCmd())
 	case pg.AlterTableType_AT_EnableTrigAll, pg.AlterTableType_AT_DisableTrigAll:
 		return c.disableAllTriggers(table, action.Subtype == pg.AlterTableType_AT_DisableTrigAll)
 	// What is enabled only for replicas does not fire here.

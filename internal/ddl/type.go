@@ -205,7 +205,7 @@ func (c *command) alteredFields(t *datum.Type, action *pg.AlterTableCmd) (column
 	return columns, checkNotContained(t, columns[position].Type)
 }
 
-// requireUnstored refuses to retype a field of a composite that some column holds.
+// requireUnstored refuses to retype or fill a field of a composite that some column holds.
 func (c *command) requireUnstored(t *datum.Type) error {
 	for relation := range c.catalog.Relations() {
 		for _, column := range relation.Columns {

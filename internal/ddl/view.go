@@ -73,6 +73,9 @@ func viewBody(q *querytree.Query) *querytree.StoredRule {
 }
 
 func (c *command) createView(stmt *pg.ViewStmt) error {
+	if stmt.View.Relpersistence == "u" {
+		return sqlerr.New(sqlerr.SyntaxError, "views cannot be unlogged because they do not have storage")
+	}
 	q, feature, err := c.readView(stmt.Query)
 	if err != nil {
 		return err

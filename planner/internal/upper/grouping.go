@@ -58,7 +58,8 @@ func (l *level) prepareGrouping(exprs []querytree.Expr) (*grouping, error) {
 func (l *level) planGrouping(g *grouping, input *stage, out *layout) (*stage, error) {
 	result := l.after(input)
 	g.having = l.estimateHaving()
-	if len(g.keys) == 0 && len(g.aggregates) == 0 {
+	// PostgreSQL takes a table whose aggregates are all gone for one with only min and max, but it still runs a join.
+	if len(g.keys) == 0 && len(g.aggregates) == 0 && (!l.query.HadAggregates || g.sets != nil || soleEntry(l.query.From) != nil || l.query.From == nil) {
 		result.offer(l.emptyGroups(g, out))
 		return result, nil
 	}
