@@ -19,6 +19,7 @@ import (
 	"github.com/qopt/qopt/internal/guard"
 	"github.com/qopt/qopt/internal/pgclient"
 	"github.com/qopt/qopt/internal/samples"
+	"github.com/qopt/qopt/internal/script"
 	"github.com/qopt/qopt/internal/textfile"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -158,7 +159,10 @@ func (s *Session) loadCSV(ctx context.Context, paths []string, options LoadOptio
 
 func (s *Session) loadScript(ctx context.Context, in io.Reader, name string, options LoadOptions) error {
 	var begin Statement
-	for statement, err := range Statements(in, ScriptOptions{Name: name, Encoding: options.Encoding}) {
+	cutShort := func(file string) {
+		s.notify("WARNING", fmt.Sprintf(`"%s" looks cut short: it starts as a dump but lacks "PostgreSQL database dump complete"`, file))
+	}
+	for statement, err := range statements(in, name, script.Options{Encoding: options.Encoding, CutShort: cutShort}) {
 		if err != nil {
 			return err
 		}

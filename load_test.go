@@ -151,6 +151,17 @@ func BenchmarkLoad(b *testing.B) {
 	b.ReportMetric(float64(memory.Sys)/(1<<20), "peak-MiB")
 }
 
+func TestADumpWithoutItsEndGetsAWarning(t *testing.T) {
+	const start = "--\n-- PostgreSQL database dump\n--\nSET client_min_messages = warning;\nCREATE TABLE t ();\n"
+	for dump, want := range map[string]bool{start: true, start + "-- PostgreSQL database dump complete\n": false} {
+		warned := false
+		options := qopt.LoadOptions{Notices: func(n qopt.Notice) { warned = warned || strings.Contains(n.Message, "cut short") }}
+		if err := qopt.New().LoadScript(t.Context(), strings.NewReader(dump), "dump.sql", options); err != nil || warned != want {
+			t.Errorf("%q: warned is %v, and the error %v", dump, warned, err)
+		}
+	}
+}
+
 func TestSnapshotMayBeGzipped(t *testing.T) {
 	content, err := os.ReadFile("internal/snapshot/testdata/version1.json")
 	if err != nil {

@@ -23,7 +23,7 @@ var functions = []string{
 	"CREATE FUNCTION or_zero(arg int) RETURNS int LANGUAGE sql IMMUTABLE RETURN coalesce(arg, 0)",
 	"CREATE FUNCTION matches(arg int) RETURNS bigint LANGUAGE sql STABLE AS 'SELECT count(*) FROM t1 WHERE i = arg'",
 	"CREATE FUNCTION related(arg int) RETURNS TABLE (id int, n int) LANGUAGE sql STABLE AS 'SELECT id, coalesce(i, arg) FROM t2 WHERE j = arg OR id = 0'",
-	"CREATE FUNCTION below(arg int) RETURNS TABLE (id int, i int) LANGUAGE sql STRICT AS 'SELECT id, i FROM t3 WHERE i < arg'",
+	"CREATE FUNCTION below(arg int) RETURNS TABLE (id int, i int) LANGUAGE sql STABLE STRICT AS 'SELECT id, i FROM t3 WHERE i < arg'",
 	"CREATE AGGREGATE total (int) (sfunc = int4pl, stype = int, initcond = '0', combinefunc = int4pl)",
 }
 

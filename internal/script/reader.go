@@ -17,6 +17,8 @@ type Options struct {
 	Verbatim bool
 	// Echo receives the text of \echo.
 	Echo func(string)
+	// CutShort is told the name of a dump that lacks its end.
+	CutShort func(file string)
 }
 
 // Reader yields the statements of a script and of the files that it includes.
@@ -72,6 +74,9 @@ func (r *Reader) Next() (Statement, error) {
 	for len(r.files) > 0 {
 		statement, err := r.current().next()
 		if errors.Is(err, io.EOF) {
+			if r.current().inDump && r.options.CutShort != nil {
+				r.options.CutShort(r.current().lines.Name())
+			}
 			r.pop()
 			continue
 		}

@@ -26,6 +26,9 @@ type splitter struct {
 	// lineFailure is set if the line is not valid in the file's encoding.
 	lineFailure error
 
+	// inDump is set between the comments with which pg_dump begins and ends a file.
+	inDump bool
+
 	lexer   lexer
 	pending Statement
 	text    strings.Builder
@@ -76,11 +79,19 @@ func (s *splitter) token(kind token, piece []byte, column int) {
 	case kind == sqlToken:
 		s.add(piece, column, true)
 	case kind == lineComment && !s.hasSQL:
-		if name, ok := strings.CutPrefix(strings.TrimSpace(string(piece[2:])), "name:"); ok {
-			s.pending.Name = strings.TrimSpace(name)
-		}
+		s.comment(strings.TrimSpace(string(piece[2:])))
 	case started, kind == blockComment && bytes.HasPrefix(piece, []byte("/*+")):
 		s.add(piece, column, false)
+	}
+}
+
+// comment reads a comment between statements.
+func (s *splitter) comment(text string) {
+	if name, ok := strings.CutPrefix(text, "name:"); ok {
+		s.pending.Name = strings.TrimSpace(name)
+	}
+	if rest, ok := strings.CutPrefix(text, "PostgreSQL database dump"); ok && (rest == "" || rest == " complete") {
+		s.inDump = rest == ""
 	}
 }
 
