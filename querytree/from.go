@@ -64,6 +64,8 @@ type TableSource struct {
 	Only bool
 	// Pruned lists descendants that cannot hold a matching row. Their own descendants go with them.
 	Pruned []catalog.ID
+	// Fetched has the positions of columns that a removed join read. As in PostgreSQL, the scan still yields them.
+	Fetched []int
 	// RowID, if not 0, is a bigint column that identifies the row to change:
 	// its table's id times 2^32, plus its number there.
 	RowID ColumnID

@@ -31,7 +31,7 @@ func (r *joinRemover) walk(item qt.FromItem) qt.FromItem {
 	switch node := item.(type) {
 	case *qt.Join:
 		if node.Kind == qt.LeftJoin && r.matchesOnce(node) && r.release(node) {
-			return r.walk(node.Left)
+			return r.walk(stillFetching(node.Left, node.On))
 		}
 		right := r.walk(node.Right)
 		return withSides(node, r.walk(node.Left), right, node.On)
@@ -41,6 +41,25 @@ func (r *joinRemover) walk(item qt.FromItem) qt.FromItem {
 		}
 	}
 	return item
+}
+
+// stillFetching marks the columns of a join tree's tables that a dropped condition read.
+func stillFetching(tree qt.FromItem, dropped qt.Expr) qt.FromItem {
+	read := qt.FreeColumns(dropped)
+	return qt.Rewriter{From: func(item qt.FromItem) qt.FromItem {
+		entry, ok := item.(*qt.RangeEntry)
+		if !ok {
+			return item
+		}
+		for _, ref := range read {
+			position := columnIndex(entry.Columns, ref.ID)
+			if source, ok := entry.Source.(*qt.TableSource); ok && position >= 0 && !slices.Contains(source.Fetched, position) {
+				entry, source = new(*entry), new(*source)
+				entry.Source, source.Fetched = source, append(slices.Clip(source.Fetched), position)
+			}
+		}
+		return entry
+	}}.ApplyFrom(tree)
 }
 
 // release reports whether only the join itself reads its right side, and if so forgets what it reads.

@@ -1,6 +1,8 @@
 package paths
 
 import (
+	"slices"
+
 	"github.com/qopt/qopt/planner/relset"
 	"github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/selectivity"
@@ -30,6 +32,17 @@ func (c *column) require(until relset.Set, output bool) {
 	c.needed, c.output = c.needed.Union(until), c.output || output
 	if !listed && c.neededAbove(s.set) {
 		s.columns = append(s.columns, c)
+	}
+}
+
+// keepFetched makes a table's scan yield the columns that only a removed join read. No join passes them on.
+func (l *Level) keepFetched(s *source) {
+	if table, ok := s.entry.Source.(*querytree.TableSource); ok {
+		for _, position := range table.Fetched {
+			if c := l.columns[s.entry.Columns[position].ID]; !slices.Contains(s.columns, c) {
+				s.columns = append(s.columns, c)
+			}
+		}
 	}
 }
 

@@ -66,6 +66,9 @@ func NewLevel(statement *Statement, input Input) (*Level, error) {
 	l.findLateralReferences()
 	l.placeConditions(tree)
 	l.applyClasses()
+	for _, s := range l.sources {
+		l.keepFetched(s)
+	}
 	return l, l.err
 }
 
