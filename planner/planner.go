@@ -19,7 +19,7 @@ type Options struct {
 	// Env has the catalog, in which every table is looked up again by its id.
 	Env *catalog.Env
 	// Settings is nil for PostgreSQL's defaults.
-	Settings *Settings
+	Settings *plan.Settings
 	// Registry is nil for the built-in estimators and support functions alone.
 	Registry *selectivity.Registry
 	// Evaluate computes stable expressions, such as now(), for the sake of estimates.
@@ -36,7 +36,7 @@ func Plan(ctx context.Context, q *querytree.Query, options Options) (*plan.State
 		return nil, sqlerr.New(sqlerr.InvalidParameterValue, "planning needs a catalog in Options.Env")
 	}
 	if options.Settings == nil {
-		options.Settings = new(DefaultSettings())
+		options.Settings = new(plan.DefaultSettings())
 	}
 	return upper.Plan(&paths.Statement{
 		Context:  ctx,

@@ -140,23 +140,10 @@ func (e *Estimator) statedEnds(s *mergeSide, family *catalog.OperatorFamily) (le
 		return least, greatest
 	}
 	less := e.comparer(op.Function, s.Type, s.Type)
-	include := func(values ...datum.Value) {
-		for _, value := range values {
-			switch {
-			case least.IsNull():
-				least, greatest = value, value
-			case less.holds(value, least):
-				least = value
-			case less.holds(greatest, value):
-				greatest = value
-			}
-		}
+	bounds := stats.Histogram
+	if n := len(bounds); n > 0 && e.agreesWithHistogram(op, &s.Operand) {
+		bounds = []datum.Value{bounds[0], bounds[n-1]}
 	}
-	if n := len(stats.Histogram); n > 0 && e.agreesWithHistogram(op, &s.Operand) {
-		include(stats.Histogram[0], stats.Histogram[n-1])
-	} else {
-		include(stats.Histogram...)
-	}
-	include(stats.Common...)
-	return least, greatest
+	least, greatest = less.widen(least, greatest, bounds...)
+	return less.widen(least, greatest, stats.Common...)
 }

@@ -157,9 +157,36 @@ func (c *comparer) holds(a, b datum.Value) bool {
 	return c.call(a, b)
 }
 
+// ofIntegers reports whether the comparison is Go's own of two integers, which a loop can do without a call.
+func (c *comparer) ofIntegers() bool {
+	return c.test != 0 && !c.swapped && c.ordering.Kind == datum.KindInt && c.ordering.Order == nil
+}
+
+// widen returns the least and the greatest of two bounds, which may be NULL, and some values. c must be a <.
+func (c *comparer) widen(least, greatest datum.Value, values ...datum.Value) (datum.Value, datum.Value) {
+	if len(values) > 0 && least.IsNull() {
+		least, greatest = values[0], values[0]
+	}
+	if len(values) > 0 && c.test == catalog.Less && c.ofIntegers() {
+		low, high := least.Int(), greatest.Int()
+		for i := range values {
+			low, high = min(low, values[i].Int()), max(high, values[i].Int())
+		}
+		return datum.IntValue(low), datum.IntValue(high)
+	}
+	for _, value := range values {
+		if c.holds(value, least) {
+			least = value
+		} else if c.holds(greatest, value) {
+			greatest = value
+		}
+	}
+	return least, greatest
+}
+
 // commonShare adds up the frequencies of the common values that pass, and of all of them.
 func (c *comparer) commonShare(stats *catalog.Statistics, constant datum.Value) (passing, all float64) {
-	if c.test != 0 && !c.swapped && c.ordering.Kind == datum.KindInt && c.ordering.Order == nil {
+	if c.ofIntegers() {
 		passes := [3]bool{c.test.Holds(-1), c.test.Holds(0), c.test.Holds(1)}
 		for i, frequency := range stats.Frequencies {
 			if all += frequency; passes[1+cmp.Compare(stats.Common[i].Int(), constant.Int())] {

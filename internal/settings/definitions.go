@@ -6,7 +6,7 @@ import (
 	"github.com/qopt/qopt/internal/calendar"
 )
 
-// definitions lists every setting that has an effect. The planner's costs start as planner.DefaultSettings has them.
+// definitions lists every setting that has an effect. The planner's costs start as plan.DefaultSettings has them.
 var definitions = []definition{
 	flag("enable_seqscan", "", func(v *Values) *bool { return &v.Costs.EnableSeqScan }),
 	flag("enable_indexscan", "", func(v *Values) *bool { return &v.Costs.EnableIndexScan }),

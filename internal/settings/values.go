@@ -8,13 +8,13 @@ import (
 	"time"
 
 	"github.com/qopt/qopt/internal/spelling"
-	"github.com/qopt/qopt/planner"
+	"github.com/qopt/qopt/planner/plan"
 	"github.com/qopt/qopt/sqlerr"
 )
 
 // Values is the state of all settings. A copy is independent of the original.
 type Values struct {
-	Costs               planner.Settings
+	Costs               plan.Settings
 	Search              Search
 	Enumerator          string
 	Estimator           string
@@ -68,7 +68,7 @@ type Search struct {
 
 // Defaults returns the settings of a new session.
 func Defaults() Values {
-	v := Values{Costs: planner.DefaultSettings()}
+	v := Values{Costs: plan.DefaultSettings()}
 	for _, d := range definitions {
 		if d.initial != "" {
 			_ = d.set(&v, d.initial) // a test proves that each is valid

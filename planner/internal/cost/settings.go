@@ -1,40 +1,17 @@
-// Package cost holds the planner's settings and PostgreSQL 15's cost formulas, as functions of plain numbers.
+// Package cost holds PostgreSQL 15's cost formulas, as functions of plain numbers.
 //
 // A cost is in units of one sequential page read. No formula looks at an enable_* setting unless it says so:
 // the caller adds [Penalty] for a method that is switched off.
 package cost
 
-import "math"
+import (
+	"math"
 
-// Settings are PostgreSQL's planner settings, under their own names and in their own units.
-type Settings struct {
-	SeqPageCost, RandomPageCost                      float64
-	CPUTupleCost, CPUIndexTupleCost, CPUOperatorCost float64
-	// WorkMem is in kilobytes, and EffectiveCacheSize in pages of 8 kB.
-	WorkMem, EffectiveCacheSize int
-	HashMemMultiplier           float64
-	RecursiveWorktableFactor    float64
+	"github.com/qopt/qopt/planner/plan"
+)
 
-	EnableSeqScan, EnableIndexScan, EnableIndexOnlyScan, EnableBitmapScan bool
-	EnableNestLoop, EnableMergeJoin, EnableHashJoin                       bool
-	EnableMaterial, EnableMemoize                                         bool
-	EnableSort, EnableIncrementalSort, EnableHashAgg                      bool
-
-	FromCollapseLimit, JoinCollapseLimit int
-}
-
-// Defaults returns the settings of a newly installed PostgreSQL 15.
-func Defaults() Settings {
-	return Settings{
-		SeqPageCost: 1, RandomPageCost: 4, CPUTupleCost: 0.01, CPUIndexTupleCost: 0.005, CPUOperatorCost: 0.0025,
-		WorkMem: 4096, EffectiveCacheSize: 524288, HashMemMultiplier: 2, RecursiveWorktableFactor: 10,
-		EnableSeqScan: true, EnableIndexScan: true, EnableIndexOnlyScan: true, EnableBitmapScan: true,
-		EnableNestLoop: true, EnableMergeJoin: true, EnableHashJoin: true,
-		EnableMaterial: true, EnableMemoize: true,
-		EnableSort: true, EnableIncrementalSort: true, EnableHashAgg: true,
-		FromCollapseLimit: 8, JoinCollapseLimit: 8,
-	}
-}
+// Settings are the planner's settings, with the formulas as methods.
+type Settings plan.Settings
 
 // Disabled is the startup cost added to a method that is switched off, so that it is used only as a last resort.
 const Disabled = 1e10

@@ -1,6 +1,4 @@
-package planner
-
-import "github.com/qopt/qopt/planner/internal/cost"
+package plan
 
 // Settings are PostgreSQL's planner settings, under their own names and in their own units.
 // Start from [DefaultSettings].
@@ -23,4 +21,14 @@ type Settings struct {
 }
 
 // DefaultSettings returns the settings of a newly installed PostgreSQL 15.
-func DefaultSettings() Settings { return Settings(cost.Defaults()) }
+func DefaultSettings() Settings {
+	return Settings{
+		SeqPageCost: 1, RandomPageCost: 4, CPUTupleCost: 0.01, CPUIndexTupleCost: 0.005, CPUOperatorCost: 0.0025,
+		WorkMem: 4096, EffectiveCacheSize: 524288, HashMemMultiplier: 2, RecursiveWorktableFactor: 10,
+		EnableSeqScan: true, EnableIndexScan: true, EnableIndexOnlyScan: true, EnableBitmapScan: true,
+		EnableNestLoop: true, EnableMergeJoin: true, EnableHashJoin: true,
+		EnableMaterial: true, EnableMemoize: true,
+		EnableSort: true, EnableIncrementalSort: true, EnableHashAgg: true,
+		FromCollapseLimit: 8, JoinCollapseLimit: 8,
+	}
+}
