@@ -37,7 +37,7 @@ func Main(options Options) {
 	// Planning makes much garbage on a small heap. These pages are never touched, so they take no
 	// memory, but they keep the collector from running every few megabytes. More would be slower:
 	// until the first collection, every allocation is a page fault.
-	ballast := make([]byte, 12<<20)
+	ballast := make([]byte, 4<<20)
 	status := Run(context.Background(), os.Args[1:], options)
 	runtime.KeepAlive(ballast)
 	os.Exit(status)
