@@ -102,7 +102,7 @@ func (a *analyzer) fitted(value qt.Expr, d destination) qt.Expr {
 
 // mismatch reports a value that cannot be stored. The message takes a name and two types.
 func mismatch(message string, wanted datum.Field, value qt.Expr) *sqlerr.Error {
-	if isOpaque(wanted.Type) && isOpaque(value.Type()) {
+	if isOpaque(wanted.Type) && (isOpaque(value.Type()) || wanted.Type.Underlying().Name == "money") {
 		return cannotCast(value.Type(), wanted.Type)
 	}
 	return sqlerr.New(sqlerr.DatatypeMismatch, message, wanted.Name, wanted.Type, value.Type()).

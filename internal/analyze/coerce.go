@@ -5,6 +5,7 @@ import (
 
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
+	"github.com/qopt/qopt/internal/builtin/jsons"
 	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/sqlerr"
 )
@@ -110,6 +111,29 @@ func isOpaque(t *datum.Type) bool {
 	return t.Class == datum.ClassOpaque || isOpaque(t.Element)
 }
 
+// isUnchecked reports whether a type takes any text for a value.
+func isUnchecked(t *datum.Type) bool {
+	if t = t.Underlying(); t.Element != nil {
+		return isUnchecked(t.Element)
+	}
+	return t.Class == datum.ClassOpaque && !jsons.Defines(t)
+}
+
+// hasTrueText reports whether a cast of e to text gives what PostgreSQL's does. An unchecked value that the statement
+// itself makes has only the text that it came in, and the cast of an inet adds a mask to what it prints.
+func hasTrueText(e qt.Expr) bool {
+	if !isUnchecked(e.Type()) {
+		return true
+	}
+	switch e := e.(type) {
+	case *qt.Const:
+		return e.Value.IsNull()
+	case *qt.Cast:
+		return isUnchecked(e.Arg.Type()) && hasTrueText(e.Arg)
+	}
+	return e.Type().Underlying().Name != "inet"
+}
+
 func (a *analyzer) mustConvert(e qt.Expr, c conversion) qt.Expr {
 	converted := a.convert(e, c)
 	if converted == nil {
@@ -208,6 +232,9 @@ func (a *analyzer) changeType(e qt.Expr, c conversion) qt.Expr {
 	case way == byFunction:
 		return castCall(a.catalog.Cast(from, c.to).Function, e, c)
 	case way == byText || from == datum.Unknown:
+		if !hasTrueText(e) {
+			raise(a.positionOf(e), cannotCast(from, c.to))
+		}
 		cast.Method = qt.ViaText
 		return a.withDomainChecks(cast)
 	case way == byElements:

@@ -158,8 +158,8 @@ func (l *level) typeCast(node *pg.TypeCast) qt.Expr {
 	if target.Type == datum.AnyRecord && isRow(arg.Type()) {
 		return arg
 	}
-	// An opaque value is neither checked nor normalized, so one may be made only to be stored.
-	makesOpaque := isOpaque(target.Type) && target.Type != arg.Type() && !node.Arg.GetAConst().GetIsnull()
+	// A value that is neither checked nor normalized may be made only to be stored.
+	makesOpaque := isUnchecked(target.Type) && target.Type != arg.Type() && !node.Arg.GetAConst().GetIsnull()
 	if target.Type.Polymorphic() || target.Type == datum.Any || makesOpaque && !l.storesValues() {
 		refuse(at, "a cast to type %s", target.Type)
 	}

@@ -40,7 +40,7 @@ func (a *analyzer) resolveOperator(name objectName, left, right *datum.Type, at 
 	switch {
 	case len(best) == 1 && best[0].Function == nil:
 		fail(at, sqlerr.UndefinedFunction, "operator is only a shell: %s", describeOperator(name, best[0].Left, best[0].Right))
-	case len(best) == 1 && best[0].Schema != catalog.SystemSchema:
+	case len(best) == 1 && (best[0].Schema != catalog.SystemSchema || isOpaque(best[0].Left) && isOpaque(left) && !isOpaque(right)):
 		return best[0]
 	case isOpaque(left) || isOpaque(right) || len(best) == 0 && name.maybeBuiltIn() && builtin.LacksOperator(name.name):
 		// A built-in that takes any type would treat the value as text, where the real type has its own operator.

@@ -12,6 +12,7 @@ import (
 	"github.com/qopt/qopt/internal/builtin/arrays"
 	"github.com/qopt/qopt/internal/builtin/dates"
 	"github.com/qopt/qopt/internal/builtin/define"
+	"github.com/qopt/qopt/internal/builtin/jsons"
 	"github.com/qopt/qopt/internal/builtin/numbers"
 	"github.com/qopt/qopt/internal/builtin/ordering"
 	"github.com/qopt/qopt/internal/builtin/patterns"
@@ -27,6 +28,7 @@ var groups = []func(*define.Registry){
 	texts.Register,
 	patterns.Register,
 	arrays.Register,
+	jsons.Register,
 	templates.Register,
 	system.Register,
 	ordering.Register,

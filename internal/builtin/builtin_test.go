@@ -22,7 +22,7 @@ func TestLacking(t *testing.T) {
 			t.Errorf("LacksFunction(%q) is not %v", name, want)
 		}
 	}
-	for name, want := range map[string]bool{"->>": true, "+": false, "+++": false} {
+	for name, want := range map[string]bool{"@@": true, "+": false, "+++": false} {
 		if LacksOperator(name) != want {
 			t.Errorf("LacksOperator(%q) is not %v", name, want)
 		}

@@ -23,7 +23,7 @@ func (f facts) add(key string, properties ...any) {
 // serverFacts runs a query whose first column is the identity. It has views and functions at hand
 // that name objects as the tests do, and that select those over qopt's types.
 func serverFacts(t *testing.T, query string) facts {
-	var names []string
+	names := []string{"json", "jsonb"}
 	for _, supported := range supportedTypes() {
 		names = append(names, supported.Name)
 	}
@@ -51,7 +51,9 @@ func agree(t *testing.T, ours, theirs facts, excused func(key string) bool) {
 	all := maps.Clone(ours)
 	maps.Copy(all, theirs)
 	for _, key := range slices.Sorted(maps.Keys(all)) {
-		if ours[key] != theirs[key] && !excused(key) {
+		// Of JSON, qopt has only a part.
+		lacked := ours[key] == "" && strings.Contains(key, "json")
+		if ours[key] != theirs[key] && !excused(key) && !lacked {
 			t.Errorf("%s: qopt has %q, PostgreSQL %q", key, ours[key], theirs[key])
 		}
 	}

@@ -37,7 +37,7 @@ type Options struct {
 
 	// Query runs a query on Env's catalog, and passes its rows to emit in vectors without gaps.
 	Query func(q *querytree.Query, emit func(columns []*datum.Vector, rows int) error) error
-	// Prepared returns the query that an EXECUTE stands for. If it is nil, CREATE TABLE AS EXECUTE is refused.
+	// Prepared returns the query that an EXECUTE stands for.
 	Prepared func(*pg.ExecuteStmt) (*querytree.Query, error)
 	// Analyze returns a table with fresh statistics for some columns, or for all if positions is nil.
 	Analyze func(table *catalog.Relation, positions []int) (*catalog.Relation, error)

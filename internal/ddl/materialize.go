@@ -65,8 +65,6 @@ func (c *command) createAs(stmt *pg.CreateTableAsStmt) (string, error) {
 
 func (c *command) readSource(stmt *pg.CreateTableAsStmt) (q *querytree.Query, feature string, err error) {
 	switch {
-	case stmt.Query.GetExecuteStmt() != nil && c.Prepared == nil:
-		err = sqlerr.Unsupported("CREATE TABLE AS EXECUTE")
 	case stmt.Query.GetExecuteStmt() != nil:
 		if q, err = c.Prepared(stmt.Query.GetExecuteStmt()); err == nil && q.Command != catalog.Select {
 			err = sqlerr.New(sqlerr.WrongObjectType, "prepared statement is not a SELECT")

@@ -148,14 +148,23 @@ func position(q *qt.Query, id qt.ColumnID) string {
 // key writes a key of GROUP BY, DISTINCT ON or ORDER BY, where a bare constant would mean a position.
 func (p *printer) key(q *qt.Query, id qt.ColumnID) string {
 	target := q.Target(id)
-	c, constant := target.Expr.(*qt.Const)
+	constant := isSignedConstant(target.Expr)
 	switch {
 	case !target.Hidden && (constant || qt.HasSubLink(target.Expr) || qt.HasWindowCall(target.Expr)):
 		return position(q, id)
 	case constant:
-		return "CAST(" + p.text(c) + " AS " + p.typeName(c.ValueType, c.Modifier) + ")"
+		return "CAST(" + p.text(target.Expr) + " AS " + p.typeName(target.Expr.Type(), qt.ModifierOf(target.Expr)) + ")"
 	}
 	return p.text(target.Expr)
+}
+
+// isSignedConstant reports whether e may read back as one constant, since the parser takes a minus sign into a number.
+func isSignedConstant(e qt.Expr) bool {
+	if sign, ok := e.(*qt.OpCall); ok && len(sign.Args) == 1 && sign.Op.Name == "-" {
+		return isSignedConstant(sign.Args[0])
+	}
+	_, constant := e.(*qt.Const)
+	return constant
 }
 
 func (p *printer) keys(q *qt.Query, keys []qt.SortKey) []string {

@@ -77,7 +77,7 @@ CREATE SERVER files FOREIGN DATA WRAPPER file_fdw;
 CREATE USER MAPPING FOR PUBLIC SERVER files;
 CREATE FOREIGN TABLE ft (a int NOT NULL) SERVER files OPTIONS (filename '/dev/null');
 COMMENT ON FOREIGN TABLE ft IS 'f';
-CREATE VIEW app.v_json AS SELECT id, prefs -> 'a' AS a FROM app.users;
+CREATE VIEW app.v_json AS SELECT id, prefs - 'a' AS a FROM app.users;
 CREATE VIEW app.v_over AS SELECT id FROM app.v_json;
 COMMENT ON COLUMN app.v_json.a IS 'a';
 ALTER VIEW app.v_json ALTER id SET DEFAULT NULL;

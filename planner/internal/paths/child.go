@@ -120,7 +120,7 @@ func (l *Level) expandInput(parent *source, input *querytree.Query, number int) 
 			l.adoptChild(parent, child, values, querytree.Substitute(conditions, inner))
 		}
 		switch {
-		case entry.Source != nil && input.Where != nil && parent.projectedTable() == nil, isUnionAll(entry):
+		case entry.Source != nil && input.Where != nil && parent.projectedTable() == nil, needsOwnLevel(entry):
 		case isTable(entry):
 			l.eachTable(entry, parent, adopt)
 			return
@@ -146,9 +146,17 @@ func filteredEntry(from []querytree.FromItem) (entry *querytree.RangeEntry, cond
 	return entry, nil, single
 }
 
-func isUnionAll(entry *querytree.RangeEntry) bool {
-	operation, ok := entry.Source.(*querytree.SetOpSource)
-	return ok && inspect.IsUnionAll(operation)
+// needsOwnLevel reports whether an entry cannot be a child: it has children itself, or sublinks that nothing has planned.
+func needsOwnLevel(entry *querytree.RangeEntry) bool {
+	switch from := entry.Source.(type) {
+	case *querytree.SetOpSource:
+		return inspect.IsUnionAll(from)
+	case *querytree.FunctionSource:
+		return slices.ContainsFunc(from.Calls, querytree.HasSubLink)
+	case *querytree.ValuesSource:
+		return slices.ContainsFunc(slices.Concat(from.Rows...), querytree.HasSubLink)
+	}
+	return false
 }
 
 func (l *Level) expandAsSubquery(parent *source, input *querytree.Query, number int) {

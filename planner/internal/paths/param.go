@@ -106,7 +106,8 @@ func (l *Level) loopCount(s *source, outer relset.Set) float64 {
 		rows := other.Rows
 		for _, j := range l.specials {
 			// A semi join's right side can drive the scan only after its duplicates are removed.
-			if j.kind == querytree.SemiJoin && s.set.SubsetOf(j.left) && j.right.Has(i) {
+			// PostgreSQL overlooks that for a child table.
+			if j.kind == querytree.SemiJoin && s.kin == nil && s.set.SubsetOf(j.left) && j.right.Has(i) {
 				rows = min(rows, l.distinctDrivers(j))
 			}
 		}
