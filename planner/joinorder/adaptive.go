@@ -21,7 +21,7 @@ const (
 
 // The effort spent on a problem of up to linearUnits leaves.
 const (
-	fewestPairs  = 900
+	fewestPairs  = 800
 	pairsPerLeaf = 25
 )
 
