@@ -179,3 +179,8 @@ func (v *updatableView) restrict(where qt.Expr) qt.Expr {
 	}
 	return qt.AndOf(shown, qt.AndOf(safe...), guarded)
 }
+
+// WhyNotUpdatable says what keeps a view with this query from being updated automatically, or returns "".
+func WhyNotUpdatable(definition *qt.Query) string {
+	return (&updatableView{definition: definition, base: soleEntry(definition), command: catalog.Update}).obstacle()
+}

@@ -27,3 +27,9 @@ func partitionHash(keys []catalog.Key, values []datum.Value) (uint64, error) {
 	}
 	return hash, nil
 }
+
+// MayHoldHash reports whether a row with this key could have been routed to a hash partition.
+func MayHoldHash(keys []catalog.Key, bound *catalog.PartitionBound, key []datum.Value) bool {
+	hash, err := partitionHash(keys, key)
+	return err != nil || hash%uint64(bound.Modulus) == uint64(bound.Remainder)
+}

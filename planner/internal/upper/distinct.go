@@ -33,7 +33,11 @@ func (l *level) planDistinct(s *selection, input *stage) (*stage, error) {
 		}
 		for in := range input.all {
 			if in.Order.Satisfies(required.order) {
-				result.offer(l.unique(in, s.distinct.keys, count))
+				unique := l.unique(in, s.distinct.keys, count)
+				if len(q.OrderBy) > 0 && in.Order.Satisfies(s.sort.order) {
+					unique = l.trimmed(unique)
+				}
+				result.offer(unique)
 			}
 		}
 		if !cheapest.Order.Satisfies(longest.order) {
@@ -59,6 +63,39 @@ func (l *level) unique(in *step, keys []querytree.SortKey, count groupCount) *st
 	s.Rows = count.groups
 	s.deriveRows(count.why)
 	return s
+}
+
+// trimmed adds the free Result that PostgreSQL has over a Unique that yields the ORDER BY straight from a scan. Such a
+// scan passes on its rows as they are stored, and Unique cannot drop the columns that are not wanted.
+func (l *level) trimmed(unique *step) *step {
+	s := l.sameNode(unique, unique.out)
+	s.assemble = func(*step) (*plan.Node, *layout) {
+		n, visible := unique.open()
+		if !selectsPartOfRow(n.Inputs[0]) {
+			return n, visible
+		}
+		n.Output = visible.bind(unique.out)
+		return &plan.Node{Op: &plan.Result{}, Inputs: []*plan.Node{n}}, unique.out
+	}
+	return s
+}
+
+// selectsPartOfRow reports whether a node is a table's scan that computes nothing, and yields other columns than it stores.
+func selectsPartOfRow(n *plan.Node) bool {
+	scan := n.ScannedTable()
+	if scan == nil || !passesColumnsOn(n) {
+		return false
+	}
+	stored := scan.Columns
+	if index, ok := n.Op.(*plan.IndexScan); ok && index.Only {
+		stored = nil
+		for _, key := range index.Index.Keys {
+			if key.Position >= 0 {
+				stored = append(stored, scan.Columns[key.Position])
+			}
+		}
+	}
+	return !slices.EqualFunc(n.Output, stored, func(b querytree.Binding, c querytree.Column) bool { return querytree.Equal(b.Value, c.Ref()) })
 }
 
 // compareKeys adds the cost of comparing each of the step's rows with the one before.

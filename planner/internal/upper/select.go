@@ -1,0 +1,109 @@
+package upper
+
+import (
+	"github.com/qopt/qopt/planner/internal/paths"
+	"github.com/qopt/qopt/querytree"
+)
+
+// selection is what a SELECT asks for above its joins.
+type selection struct {
+	grouping       *grouping
+	windows        []*window
+	distinct, sort ordering
+	returnsSets    bool
+}
+
+func (l *level) planSelect() error {
+	q := l.query
+	needed := make([]querytree.Expr, 0, len(q.Targets)+1)
+	var s selection
+	for _, target := range q.Targets {
+		needed = append(needed, target.Expr)
+		s.returnsSets = s.returnsSets || querytree.ReturnsSet(target.Expr)
+	}
+	if q.Having != nil {
+		needed = append(needed, q.Having)
+	}
+	var err error
+	if l.joins, err = paths.NewLevel(l.Statement, paths.Input{From: q.From, Where: q.Where, Needed: needed, Subqueries: l}); err != nil {
+		return err
+	}
+	if q.Grouped {
+		if s.grouping, err = l.prepareGrouping(needed); err != nil {
+			return err
+		}
+	}
+	s.windows = l.prepareWindows()
+	s.distinct, s.sort = l.resultOrdering(s.grouping, q.Distinct), l.resultOrdering(s.grouping, q.OrderBy)
+	for _, w := range s.windows {
+		w.ordering = l.resultOrdering(s.grouping, w.keys)
+	}
+
+	joined, err := l.joins.Search(l.goal(&s))
+	if err != nil {
+		return err
+	}
+	if err := l.planStages(&s, joined, needed); err != nil {
+		return err
+	}
+	return l.joins.Estimator().Err()
+}
+
+// goal tells the join search which order would save the first sort, and how many rows will be read.
+func (l *level) goal(s *selection) paths.Goal {
+	q := l.query
+	goal := paths.Goal{Fraction: l.fraction, Reduces: q.Grouped || len(q.Distinct) > 0 || len(q.OrderBy) > 0}
+	if !q.Grouped && len(q.Distinct) == 0 && len(s.windows) == 0 && !s.returnsSets {
+		goal.Limit = l.bounds.rowsWanted()
+	}
+	if s.grouping != nil {
+		goal.AggregateStates = len(s.grouping.states)
+	}
+	switch {
+	case s.grouping != nil && len(s.grouping.ordering.order) > 0:
+		goal.Order = s.grouping.ordering.order
+	case len(s.windows) > 0 && len(s.windows[0].ordering.order) > 0:
+		goal.Order = s.windows[0].ordering.order
+	case len(s.distinct.order) > len(s.sort.order):
+		goal.Order = s.distinct.order
+	default:
+		goal.Order = s.sort.order
+	}
+	goal.Order = l.sharedPrefix(goal.Order)
+	return goal
+}
+
+func (l *level) planStages(s *selection, joined *paths.Rel, needed []querytree.Expr) error {
+	q := l.query
+	out := l.chooseOutputs(s)
+	l.empty = joined.Empty() && !q.Grouped && len(s.windows) == 0 && len(q.Distinct) == 0 && len(s.sort.order) == 0
+
+	var err error
+	current := l.expandSets(l.startFrom(joined, out.joins.layout, needed), out.joins)
+	if s.grouping != nil {
+		if current, err = l.planGrouping(s.grouping, current, out.grouping.layout); err != nil {
+			return err
+		}
+		current = l.expandSets(current, out.grouping)
+	}
+	if len(s.windows) > 0 {
+		if current, err = l.planWindows(s.windows, current, out.windows.layout); err != nil {
+			return err
+		}
+		current = l.expandSets(current, out.windows)
+	}
+	if len(q.Distinct) > 0 {
+		if current, err = l.planDistinct(s, current); err != nil {
+			return err
+		}
+	}
+	if len(q.OrderBy) > 0 {
+		limit := l.bounds.rowsWanted()
+		if len(out.sort.expansions) > 0 {
+			limit = 0
+		}
+		current = l.expandSets(l.planOrderBy(s.sort, current, out.sort.layout, limit), out.sort)
+	}
+	l.result = current
+	return nil
+}
