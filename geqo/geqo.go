@@ -48,22 +48,24 @@ const (
 type Report struct {
 	// Leaves are the relations that Tour permutes.
 	Leaves []planner.Rel
-	// Tour is the one with the cheapest plan, and Winner that plan after any polishing.
-	Tour   []int
-	Winner planner.Rel
-	// Generations starts with the random pool.
+	// Tour is the one with the cheapest plan, which costs TourCost. Winner is that plan after any polishing.
+	Tour     []int
+	TourCost float64
+	Winner   planner.Rel
+	// Generations starts with the random pool. Sketched says that its costs are those of sketches.
 	Generations            []Generation
+	Sketched               bool
 	PoolSize               int
 	CacheHits, CacheMisses int
 }
 
-// Generation has the costs in the pool at one time. They are those of sketches unless the fitness is exact.
+// Generation has the costs in the pool at one time.
 type Generation struct{ Best, Mean float64 }
 
 // Enumerate implements planner.Enumerator.
 func (e Enumerator) Enumerate(search *planner.Search) (planner.Rel, error) {
 	search.SetName("geqo")
-	report := Report{Leaves: search.Leaves()}
+	report := Report{Leaves: search.Leaves(), Sketched: !e.ExactFitness}
 	report.PoolSize = e.poolSize(len(report.Leaves))
 	genes := report.PoolSize * len(report.Leaves)
 	if genes > maxGenes {
@@ -81,8 +83,10 @@ func (e Enumerator) Enumerate(search *planner.Search) (planner.Rel, error) {
 	if err != nil {
 		return planner.Rel{}, err
 	}
-	if report.Tour, report.Winner = p.bestPlanned(d, finalists); !e.Unpolished && search.Err() == nil {
-		report.Winner = joinorder.Polish(search, report.Winner)
+	if report.Tour, report.Winner = p.bestPlanned(d, finalists); search.Err() == nil {
+		if report.TourCost = report.Winner.Cost(); !e.Unpolished {
+			report.Winner = joinorder.Polish(search, report.Winner)
+		}
 	}
 	if err := search.Err(); err != nil {
 		return planner.Rel{}, err

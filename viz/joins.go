@@ -207,8 +207,12 @@ func (d *searchDrawing) generations(report geqo.Report) *scene.Panel {
 	}
 	d.explainEdge(bestCost, "best cost")
 	d.explainEdge(meanCost, "mean cost of the pool")
+	fitness := "Cost"
+	if report.Sketched {
+		fitness = "Sketched cost"
+	}
 	return &scene.Panel{
-		Heading: fmt.Sprintf("Cost by generation, in a pool of %d tours", report.PoolSize),
+		Heading: fmt.Sprintf("%s by generation, in a pool of %d tours", fitness, report.PoolSize),
 		Chart:   &scene.Chart{XLabel: "generation", YLabel: "cost (logarithmic)", Series: []scene.Series{best, mean}},
 	}
 }
@@ -218,7 +222,10 @@ func (d *searchDrawing) tour(report geqo.Report) *scene.Panel {
 	for i, leaf := range report.Tour {
 		stops[i] = d.title(report.Leaves[leaf])
 	}
-	panel := &scene.Panel{Heading: "The best tour, at cost " + cost(report.Winner.Cost())}
+	panel := &scene.Panel{Heading: "The best tour, at cost " + cost(report.TourCost)}
+	if report.Winner.Cost() < report.TourCost {
+		panel.Heading += " before polishing"
+	}
 	panel.Add(scene.Chosen, "Each relation is joined as soon as a condition allows", strings.Join(stops, " → "))
 	return panel
 }

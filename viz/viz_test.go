@@ -152,7 +152,7 @@ func TestPicturesSay(t *testing.T) {
 		{"repeated alias", viz.StageJoins, "", "SELECT 1 FROM part WHERE pno IN (SELECT price FROM part)", []string{"part part_1"}},
 		{"nested searches", viz.StageJoins, "SET join_collapse_limit = 1", "SELECT 1 FROM part a JOIN sells b USING (pno) JOIN supplier c USING (sno)",
 			[]string{"(a b) c 8 rows · cost", " a b 8 rows · cost"}},
-		{"generations", viz.StageJoins, "SET geqo_threshold = 2", "TABLE london_suppliers", []string{"Cost by generation", "The best tour", "→"}},
+		{"generations", viz.StageJoins, "SET geqo_threshold = 2", "TABLE london_suppliers", []string{"Sketched cost by generation", "The best tour", "→"}},
 		{"plan", viz.StagePlan, "", "SELECT * FROM part WHERE pno = 1", []string{"Seq Scan on part Filter: (pno = 1) rows 1 · cost 0.00..1.05"}},
 		{"q-error", viz.StageExecution, "", "SELECT * FROM sells WHERE sno + 0 = sno", []string{"actual rows 8 · estimated 1", "q-error 8", "first go wrong here"}},
 
