@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -157,8 +158,12 @@ func (s *Session) loadCSV(ctx context.Context, paths []string, options LoadOptio
 	})
 }
 
+// largeObjectCall matches the statements by which a dump fills large objects, which no query can read here.
+var largeObjectCall = regexp.MustCompile(`^SELECT pg_catalog\.(lo_create|lo_open|lowrite|lo_close|lo_unlink)\(`)
+
 func (s *Session) loadScript(ctx context.Context, in io.Reader, name string, options LoadOptions) error {
 	var begin Statement
+	hasLargeObjects := false
 	cutShort := func(file string) {
 		s.notify("WARNING", fmt.Sprintf(`"%s" looks cut short: it starts as a dump but lacks "PostgreSQL database dump complete"`, file))
 	}
@@ -169,9 +174,16 @@ func (s *Session) loadScript(ctx context.Context, in io.Reader, name string, opt
 		if !s.InTransaction() {
 			begin = statement
 		}
+		if !s.settings.CheckFunctionBodies && largeObjectCall.MatchString(statement.Text) {
+			hasLargeObjects = true
+			continue
+		}
 		if _, err := s.Run(ctx, statement, nil); err != nil {
 			return err
 		}
+	}
+	if hasLargeObjects {
+		s.notify("WARNING", fmt.Sprintf(`the large objects in "%s" are skipped`, name))
 	}
 	if begin == (Statement{}) {
 		s.notify("WARNING", fmt.Sprintf(`"%s" has no statements`, name))

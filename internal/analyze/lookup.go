@@ -72,6 +72,9 @@ func (a *analyzer) objectName(nodes []*pg.Node, at position) objectName {
 	}
 	actual := a.actualSchema(schema)
 	if !a.catalog.HasSchema(actual) {
+		if schema == "information_schema" {
+			refuse(at, `system catalog "%s"`, joinName(schema, name))
+		}
 		fail(at, sqlerr.InvalidSchemaName, `schema "%s" does not exist`, schema)
 	}
 	return objectName{schema, name, []string{actual}}
