@@ -116,6 +116,7 @@ func checkPrinted(ctx context.Context, t *testing.T, session *qopt.Session, sql 
 	printed, err := trace.RewrittenSQL()
 	tolerate(t, err)
 	for _, again := range printed {
+		// A whole row on the nullable side of a join is a documented limit of printing.
 		if _, err := session.Run(ctx, qopt.Statement{Text: "EXPLAIN " + again}, nil); err != nil && ctx.Err() == nil && !strings.Contains(again, "whole_row") {
 			t.Errorf("it prints as %s\nwhich fails: %v", again, err)
 		}

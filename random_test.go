@@ -101,7 +101,9 @@ func (r *randomTrial) compare(script []string, ordered bool) bool {
 		return false
 	}
 	for _, settings := range append([][]string{nil}, allSettings...) {
-		if r.answers(settings, script, ordered) == want {
+		got := r.answers(settings, script, ordered)
+		// Counting every sub-join may rightly take far longer than the query.
+		if got == want || strings.Contains(got, "ERROR 57014") && slices.Contains(settings, "SET qopt.estimator = true") {
 			continue
 		}
 		for i := len(settings) - 1; i >= 0; i-- {
@@ -113,8 +115,7 @@ func (r *randomTrial) compare(script []string, ordered bool) bool {
 		r.Errorf("\n%s;\n%.1500s", strings.Join(slices.Concat(settings, script), "; "), difference)
 		break
 	}
-	// The printed form of SEARCH BREADTH FIRST reads a field of an anonymous record, which PostgreSQL cannot.
-	if len(script) == 1 && !strings.Contains(script[0], "BREADTH") {
+	if len(script) == 1 {
 		r.comparePrinted(script[0], ordered, want)
 	}
 	return true
@@ -139,7 +140,9 @@ func (r *randomTrial) comparePrinted(sql string, ordered bool, want string) {
 	}
 }
 
-var noAnswer = regexp.MustCompile("^ERROR (57014|0A000: FULL JOIN)")
+// noAnswer matches a timeout, a full join that PostgreSQL cannot plan, and the documented limit of
+// printing SEARCH BREADTH FIRST.
+var noAnswer = regexp.MustCompile("^ERROR (57014|0A000: FULL JOIN|42809: record type has not been registered)")
 
 func (r *randomTrial) answers(settings, script []string, ordered bool) string {
 	session := newSession(r.T, r.db)

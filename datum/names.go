@@ -11,7 +11,7 @@ import (
 func (t *Type) String() string { return t.describe(0, inDefaultPath, false) }
 
 // Describe returns the type with its modifier, as SQL that reads back as exactly that.
-// It omits the schemas pg_catalog and public.
+// It omits the schemas pg_catalog and public, and that of temporary objects.
 func (t *Type) Describe(modifier Modifier) string { return t.describe(modifier, inDefaultPath, true) }
 
 // DescribeIn is Describe for a search path: it omits the schema of a type that is visible.
@@ -19,7 +19,9 @@ func (t *Type) DescribeIn(modifier Modifier, visible func(*Type) bool) string {
 	return t.describe(modifier, visible, true)
 }
 
-func inDefaultPath(t *Type) bool { return t.Schema == systemSchema || t.Schema == "public" }
+func inDefaultPath(t *Type) bool {
+	return t.Schema == systemSchema || t.Schema == "public" || strings.HasPrefix(t.Schema, "pg_temp_")
+}
 
 func (t *Type) describe(modifier Modifier, visible func(*Type) bool, exact bool) string {
 	switch {

@@ -4,6 +4,7 @@ package system
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/qopt/qopt/catalog"
@@ -65,7 +66,7 @@ func constantText(text string) define.Impl {
 // schemas lists the user's schemas on the search path that exist.
 func schemas(env *catalog.Env) (names []datum.Value) {
 	for _, schema := range env.SearchPath {
-		if schema != catalog.SystemSchema && schema != "pg_temp" && env.Catalog.HasSchema(schema) {
+		if schema != catalog.SystemSchema && !strings.HasPrefix(schema, "pg_temp") && env.Catalog.HasSchema(schema) {
 			names = append(names, datum.TextValue(schema))
 		}
 	}
