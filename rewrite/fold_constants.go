@@ -80,8 +80,22 @@ func (f *folder) step(e qt.Expr) qt.Expr {
 		return f.coalesce(e)
 	case *qt.Cast:
 		return f.cast(e)
+	case *qt.SubLink:
+		return qt.MapChildren(e, f.foldOutside)
 	}
 	return f.reduce(qt.MapChildren(e, f.fold))
+}
+
+// foldOutside folds what a subquery takes from its enclosing query. An aggregate keeps its last column,
+// since in SQL that alone says which query the aggregate belongs to:
+//
+//	SELECT (SELECT sum(CASE WHEN false THEN t.a ELSE 1 END)) FROM t
+func (f *folder) foldOutside(e qt.Expr) qt.Expr {
+	folded := f.fold(e)
+	if _, ok := e.(*qt.Aggregate); ok && len(qt.FreeColumns(folded)) == 0 {
+		return e
+	}
+	return folded
 }
 
 // reduce simplifies a node whose operands are folded.

@@ -3,5 +3,5 @@
 // and the position in the text. Whatever it does not handle, it refuses by name.
 //
 // Statement analyzes a query. The other functions serve data definition: Expression for what the catalog
-// stores, Rule, FunctionBody, and the look-ups of types, relations, functions and operators.
+// stores, Rule, FunctionBody, and the look-ups of types, relations and functions.
 package analyze

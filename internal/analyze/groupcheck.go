@@ -44,12 +44,21 @@ func (g *groupCheck) isKey(e qt.Expr) bool {
 	return slices.ContainsFunc(g.keys, func(key qt.Expr) bool { return qt.Equal(key, e) })
 }
 
+func (g *groupCheck) isSometimesGrouped(e qt.Expr) bool {
+	ref, ok := e.(*qt.ColumnRef)
+	return ok && g.isKey(ref) && !slices.Contains(g.alwaysGrouped, ref.ID)
+}
+
 func (g *groupCheck) visit(e qt.Expr) bool {
 	if g.isKey(e) {
 		return false
 	}
 	if name := g.wholeRows[e]; name != nil && name.owner == g.level && !g.groupedByPrimaryKey(name) {
 		g.ungrouped(e, name.alias, "*")
+	}
+	if g.wholeRows[e] != nil && qt.Contains(e, g.isSometimesGrouped) {
+		// The row is built from its columns, so a set without that column would put a NULL into it.
+		refuse(g.positionOf(e), "a whole row with a column that only some grouping sets have")
 	}
 	switch e := e.(type) {
 	case *qt.Aggregate:

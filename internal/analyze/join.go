@@ -32,7 +32,7 @@ func (l *level) join(node *pg.JoinExpr) (qt.FromItem, *rangeName) {
 	forbid(l.scope[first:middle], false)
 	checkDistinctNames(l.scope[first:middle], l.scope[middle:])
 
-	name := &rangeName{owner: l, sides: []*rangeName{left, right}}
+	name := &rangeName{owner: l}
 	merged := stringsOf(node.UsingClause)
 	if node.IsNatural {
 		merged = sharedNames(left, right)
@@ -73,7 +73,7 @@ func (l *level) nameJoin(name *rangeName, node *pg.JoinExpr, first, mergedColumn
 	inner := slices.DeleteFunc(l.scope[first:], func(side *rangeName) bool { return side.alias == "" })
 	l.scope = l.scope[:first+len(inner)]
 	if alias := node.JoinUsingAlias; alias != nil {
-		using := &rangeName{owner: l, alias: alias.Aliasname, columns: name.columns[:mergedColumns], sides: name.sides, qualifiedOnly: true}
+		using := &rangeName{owner: l, alias: alias.Aliasname, columns: name.columns[:mergedColumns], qualifiedOnly: true}
 		checkDistinctNames(inner, []*rangeName{using})
 		l.scope = append(l.scope, using)
 	}

@@ -55,9 +55,8 @@ type rangeName struct {
 	renamed  bool
 	// tableColumns are a table's columns by position, dropped ones included.
 	tableColumns []qt.Column
-	// entry is nil for a join, which has sides instead.
+	// entry is nil for a join.
 	entry *qt.RangeEntry
-	sides []*rangeName
 	// scalar marks a function that returns no composite: its whole row is its one value.
 	scalar bool
 

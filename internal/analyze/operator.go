@@ -3,21 +3,12 @@ package analyze
 import (
 	"slices"
 
-	pg "github.com/pganalyze/pg_query_go/v5"
-
 	"github.com/qopt/qopt/catalog"
 	"github.com/qopt/qopt/datum"
 	"github.com/qopt/qopt/internal/builtin"
 	qt "github.com/qopt/qopt/querytree"
 	"github.com/qopt/qopt/sqlerr"
 )
-
-// Operator resolves an operator for operands of the given types. Left is nil for a prefix operator.
-func Operator(name []*pg.Node, left, right *datum.Type, options Options) (*catalog.Operator, error) {
-	return run(options, func(l *level) *catalog.Operator {
-		return l.resolveOperator(l.objectName(name, nowhere), left, right, nowhere)
-	})
-}
 
 // operands lists an operator's one or two operands.
 func operands[T comparable](left, right T) []T {

@@ -13,13 +13,11 @@ func (l *level) wholeRow(name *rangeName, at position) qt.Expr {
 	switch {
 	case name.scalar:
 		return l.read(name.columns[0], at)
-	case !name.nullable:
-		row = l.rowOf(name, l.readAll(name, at))
-	case name.entry != nil:
+	case name.nullable && name.entry != nil:
 		row = l.carriedRow(name).Ref()
 	default:
-		built := l.rowOf(name, l.readAll(name, at))
-		row = &qt.Case{Whens: []qt.When{{Condition: l.rowExists(name), Result: built}}, Else: qt.NewNull(built.Result)}
+		// In PostgreSQL 15 a join's row is built from its columns, even where an outer join has made them NULL.
+		row = l.rowOf(name, l.readAll(name, at))
 	}
 	l.wholeRows[row] = name
 	return l.placed(row, at)
@@ -69,12 +67,4 @@ func (a *analyzer) carriedRow(name *rangeName) *qt.Column {
 	a.origins[column.ID] = origin{level: name.owner, name: name, column: "*"}
 	name.row = &column
 	return name.row
-}
-
-// rowExists is true unless an outer join has replaced a range name's row by NULLs.
-func (a *analyzer) rowExists(name *rangeName) qt.Expr {
-	if name.entry != nil {
-		return &qt.NullTest{Arg: a.carriedRow(name).Ref(), Not: true}
-	}
-	return qt.OrOf(mapSlice(name.sides, a.rowExists)...)
 }
