@@ -40,8 +40,8 @@ const (
 	defaultCacheSize = 20000
 	// maxGenes bounds the pool's memory: its tours times their length.
 	maxGenes = 50_000_000
-	// finalistShare is the part of the pool that is planned in full at the end, if tours were only sketched.
-	finalistShare = 1.0 / 16
+	// fewestFinalists is how many sketched tours are planned in full at the end.
+	fewestFinalists = 16
 )
 
 // Report describes a finished search.
@@ -74,7 +74,8 @@ func (e Enumerator) Enumerate(search *planner.Search) (planner.Rel, error) {
 	}
 	// A cache with more slots than the pool has joins would be mostly empty.
 	c := &cache{compute: search.Sketch, slots: make([]slot, max(min(cmp.Or(e.CacheSize, defaultCacheSize), genes), 0))}
-	finalists := int(math.Ceil(finalistShare * float64(report.PoolSize)))
+	// The more joins a sketch has, the less it says about the plan.
+	finalists := max(fewestFinalists, len(report.Leaves)/2)
 	if e.ExactFitness {
 		c.compute, finalists = search.Try, 1
 	}

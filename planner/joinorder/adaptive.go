@@ -19,11 +19,12 @@ const (
 	refinementStretches = 10000
 )
 
-// The effort spent on a problem of up to linearUnits leaves.
-const (
-	fewestPairs  = 800
-	pairsPerLeaf = 25
-)
+// linearPairs is the effort spent on a problem of up to linearUnits leaves. There is a line for each leaf,
+// and each has pairs in proportion to its length.
+func linearPairs(leaves int) int {
+	const fewest, percentOfSquare = 800, 45
+	return max(fewest, leaves*leaves*percentOfSquare/100)
+}
 
 // Enumerate implements planner.Enumerator.
 func (Adaptive) Enumerate(search *planner.Search) (planner.Rel, error) {
@@ -34,7 +35,7 @@ func (Adaptive) Enumerate(search *planner.Search) (planner.Rel, error) {
 	edges := search.Edges()
 	if leaves := search.Leaves(); len(leaves) <= linearUnits {
 		l := newLinearization(search, leaves, edges)
-		best, found := l.alongSeveral(max(fewestPairs, pairsPerLeaf*len(leaves)))
+		best, found := l.alongSeveral(linearPairs(len(leaves)))
 		if steady, legal := l.steadiest(); legal && (!found || steady.Cost() < best.Cost()) {
 			best, found = steady, true
 		}
