@@ -2,6 +2,7 @@ package qopt_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/qopt/qopt"
 	"github.com/qopt/qopt/planner"
+	"github.com/qopt/qopt/planner/joinorder"
 )
 
 var enumerators = []string{"postgres", "dpsize", "dphyp", "geqo", "goo", "lindp", "adaptive"}
@@ -254,6 +256,33 @@ func TestAdaptiveAllowsForEstimatesThatStopAtOneRow(t *testing.T) {
 	sql := "SELECT count(*) FROM hub, " + strings.Join(from, ", ") + " WHERE " + strings.Join(where, " AND ")
 	if winner := traced(t, db, sql, "qopt.enumerator=adaptive").Searches[0].Winner; winner.Cost() > 1e4 {
 		t.Errorf("the plan costs %g for %g rows", winner.Cost(), winner.Rows())
+	}
+}
+
+// polishedAsWritten polishes the left-deep order of the FROM clause.
+type polishedAsWritten struct{}
+
+func (polishedAsWritten) Enumerate(search *planner.Search) (planner.Rel, error) {
+	joined := search.Leaves()[0]
+	for _, leaf := range search.Leaves()[1:] {
+		joined, _ = search.Sketch(joined, leaf)
+	}
+	return joinorder.Polish(search, joined), search.Err()
+}
+
+func TestPolishJoinsLastWhatEndsAMergeEarly(t *testing.T) {
+	db := qopt.New()
+	script := `CREATE TABLE long AS SELECT g AS id, g AS k FROM generate_series(1, 5000) g; ALTER TABLE long ADD PRIMARY KEY (id);
+		CREATE TABLE low AS SELECT g % 20 AS id FROM generate_series(1, 5000) g`
+	if err := errors.Join(db.LoadScript(t.Context(), strings.NewReader(script), "ranges", qopt.LoadOptions{}),
+		db.RegisterEnumerator("polished", polishedAsWritten{})); err != nil {
+		t.Fatal(err)
+	}
+	sql := `SELECT count(*) FROM low, long a, long b, long c, long d, long e
+		WHERE low.id = a.id AND a.k = b.id AND b.k = c.id AND c.k = d.id AND d.k = e.id`
+	outer, inner, _ := traced(t, db, sql, "qopt.enumerator=polished").Searches[0].Winner.Inputs()
+	if got := fmt.Sprint(outer.Aliases(), inner.Aliases()); got != "[a b c d e] [low]" {
+		t.Errorf("the last join is of %s", got)
 	}
 }
 

@@ -105,6 +105,10 @@ func (s *Search) Restart(leaves []Rel) {
 // It returns false if the join is illegal.
 func (s *Search) Rows(a, b Rel) (float64, bool) { return s.search.Rows(a.rel, b.rel) }
 
+// MergedShare estimates the part of a's rows that a merge join with b reads before b runs out, or is 1.
+// A plan that yields a's rows in order pays for only that part.
+func (s *Search) MergedShare(a, b Rel) float64 { return s.search.MergedShare(a.rel, b.rel) }
+
 // Err is not nil once the statement is cancelled, an estimate has failed, or the budget is spent.
 // Check it whenever a join fails, and return it.
 func (s *Search) Err() error { return s.search.Err() }

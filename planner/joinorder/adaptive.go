@@ -22,7 +22,7 @@ const (
 // linearPairs is the effort spent on a problem of up to linearUnits leaves. There is a line for each leaf,
 // and each has pairs in proportion to its length.
 func linearPairs(leaves int) int {
-	const fewest, percentOfSquare = 800, 45
+	const fewest, percentOfSquare = 500, 35
 	return max(fewest, leaves*leaves*percentOfSquare/100)
 }
 

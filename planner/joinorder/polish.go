@@ -2,12 +2,13 @@ package joinorder
 
 import "github.com/qopt/qopt/planner"
 
-// Polish improves a join order by local search. From the leaves up, each join changes places with one of its inputs
-// wherever that is cheaper. The result costs no more than rel.
+// Polish improves a join order by local search. It tries joining last a few leaves that would end a merge join early.
+// Then, from the leaves up, each join changes places with one of its inputs wherever that is cheaper.
+// The result costs no more than rel.
 func Polish(search *planner.Search, rel planner.Rel) planner.Rel {
 	const rounds = 3
 	search.Realize(rel)
-	root := treeOf(rel)
+	root := treeOf(rel).hoisted(search)
 	for range rounds {
 		root = root.rotated(search)
 	}

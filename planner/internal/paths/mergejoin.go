@@ -272,3 +272,18 @@ func (c *clause) knownRanges(direction *OrderKey) *[2]cost.MergeRange {
 	}
 	return nil
 }
+
+// MergedShare returns the least part of a's sorted rows that a merge join with b has to read.
+func (s *Search) MergedShare(a, b *Rel) float64 {
+	l, share := s.level, 1.0
+	if !l.methods.has(MergeJoin) {
+		return share
+	}
+	for _, c := range l.appendJoinClauses(nil, a, b, a.set.Union(b.set)) {
+		if side, ok := c.sideIn(a.set, b.set); ok && c.families != nil && !c.nullsEqual {
+			class := c.sides[side].class
+			share = min(share, l.mergeRanges(c, class.key(class.families[0], false, false))[side].End)
+		}
+	}
+	return share
+}
