@@ -135,7 +135,7 @@ func TestMovingAggregateInGoIsLinear(t *testing.T) {
 
 func TestComplexExampleRunsAsItsOwnModule(t *testing.T) {
 	command := exec.CommandContext(t.Context(), "go", "run", ".", "run", "demo.sql")
-	command.Dir, command.Env = "examples/complex", append(os.Environ(), "GOWORK=", "GOFLAGS=")
+	command.Dir, command.Env = "examples/complex", append(os.Environ(), "GOWORK=")
 	got, err := command.CombinedOutput()
 	want, readErr := os.ReadFile("examples/complex/demo.out")
 	if err != nil || readErr != nil || string(got) != string(want) {
