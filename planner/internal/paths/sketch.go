@@ -11,10 +11,9 @@ import (
 func (l *Level) sketch(origin joinOrigin) *Rel {
 	a, b := origin.first, origin.second
 	r := l.newJoin(origin, a.Leaves.Union(b.Leaves))
-	x := sketching{Level: l, rows: r.Rows, clauses: l.pair.clauses}
+	x := sketching{Level: l, rows: r.Rows, clauses: l.pair.clauses, filter: evalOf(l.pair.clauses)}
 	r.Width = a.Width + b.Width
 	for _, c := range x.clauses {
-		x.filter = x.filter.Plus(c.eval)
 		for i := range c.sides {
 			if key := c.sides[i].column; key != nil && !key.neededAbove(r.set) {
 				r.Width -= key.width
